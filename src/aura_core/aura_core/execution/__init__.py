@@ -1,0 +1,1 @@
+"""Running a plan: the Coordinator, the feasibility monitor and the route follower."""

@@ -1,0 +1,1 @@
+"""The mission: its data model, its files and travel times."""

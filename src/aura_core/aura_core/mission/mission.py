@@ -1,0 +1,39 @@
+"""A whole mission: the fleet, the work and the ground."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+from aura_core.mission.model import FieldError, Robot, Task, check_name, check_range
+from aura_core.mission.travel import StraightLines, Travel
+from aura_core.mission.truth import Truth
+
+DEFAULT_DISCOUNT = 0.99
+
+
+@dataclass(frozen=True)
+class Mission:
+    """What a mission file holds.
+
+    A task's value shrinks by the factor `discount` (the paper's lambda) for each minute that it
+    takes to finish. `warnings` are remarks on the file that did not stop it from loading.
+    """
+
+    robots: tuple[Robot, ...] = ()
+    tasks: tuple[Task, ...] = ()
+    name: str = "mission"
+    frame: str = "map"
+    discount: float = DEFAULT_DISCOUNT
+    simulation: Truth = field(default_factory=Truth)
+    travel: Travel = field(default_factory=StraightLines, compare=False)
+    warnings: tuple[str, ...] = field(default=(), compare=False)
+
+    def __post_init__(self) -> None:
+        check_name("name", self.name)
+        check_name("frame", self.frame)
+        check_range("discount", self.discount, 0, 1, above=True)
+        for kind, entries in (("robots", self.robots), ("tasks", self.tasks)):
+            for entry_id, count in Counter(entry.id for entry in entries).items():
+                if count > 1:
+                    raise FieldError(kind, f"the id {entry_id!r} is used {count} times")

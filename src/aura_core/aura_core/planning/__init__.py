@@ -1,0 +1,1 @@
+"""Planners, and the execution rules that score their plans."""

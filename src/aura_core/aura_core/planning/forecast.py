@@ -1,0 +1,54 @@
+"""What a plan is expected to yield, and why it is as it is."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from aura_core.planning.plan import Role
+
+
+@dataclass(frozen=True)
+class Visit:
+    """A step with its times if no uncertain need turns out real.
+
+    A stand-by that is let go on its way has `arrival` equal to `finish`. A task that the robot
+    would have to skip has None for both.
+    """
+
+    task: str
+    role: Role
+    arrival: float | None
+    finish: float | None
+
+
+@dataclass(frozen=True)
+class Support:
+    """Who would help if one need turned out real, and no other uncertain need did."""
+
+    task: str
+    capability: str
+    probability: float
+    known_at: float | None
+    helper: str | None
+    arrival: float | None
+    in_time: bool
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """A plan under the execution rules, whichever planner made it."""
+
+    routes: Mapping[str, tuple[Visit, ...]] = field(default_factory=dict)
+    supports: tuple[Support, ...] = ()
+    """One for each anticipated need of each assigned task."""
+    chances: Mapping[str, float] = field(default_factory=dict)
+    """Each task's probability of meeting its deadline."""
+    unassigned: Mapping[str, str] = field(default_factory=dict)
+    """Why each task that no robot performs is left out."""
+    expected_value: float = 0.0
+    """Discounted."""
+    expected_loss_percent: float = 0.0
+    """The value of the tasks that miss their deadline, undiscounted, as a share of all value."""
+    exact: bool = True
+    """Whether every outcome was enumerated. Otherwise the figures come from a fresh sample."""

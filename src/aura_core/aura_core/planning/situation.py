@@ -1,0 +1,65 @@
+"""The problem that a planner is given: a mission as it stands at one moment."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from aura_core.mission.mission import DEFAULT_DISCOUNT, Mission
+from aura_core.mission.model import Robot, Task
+from aura_core.mission.travel import StraightLines, Travel
+
+
+@dataclass(frozen=True)
+class Call:
+    """A call that a helper has been given: go to `task` and work there for `duration` more."""
+
+    task: str
+    duration: float
+
+
+@dataclass(frozen=True)
+class Situation:
+    """The robots where they are `now`, and what is left of each open task.
+
+    A task's `duration` and its needs' `known_after` count from its present progress. Needs
+    that are settled, or have a helper on the way, are left out.
+    """
+
+    robots: tuple[Robot, ...]
+    tasks: tuple[Task, ...]
+    now: float = 0.0
+    discount: float = DEFAULT_DISCOUNT
+    travel: Travel = field(default_factory=StraightLines)
+    engaged: Mapping[str, str] = field(default_factory=dict)
+    """Robot id to the stalled or halted task that must stay the first step of its route."""
+    calls: Mapping[str, tuple[Call, ...]] = field(default_factory=dict)
+    """Robot id to the calls that it answers, in order, before its route. They halt their tasks."""
+    barred: frozenset[tuple[str, str]] = frozenset()
+    """(robot id, task id): the robot handed the task back, and neither performs nor helps it."""
+
+    @classmethod
+    def at_start(cls, mission: Mission) -> Situation:
+        """The mission before anything has happened."""
+        return cls(mission.robots, mission.tasks, 0.0, mission.discount, mission.travel)
+
+    @cached_property
+    def task(self) -> Mapping[str, Task]:
+        """The tasks by id."""
+        return {task.id: task for task in self.tasks}
+
+    def can(self, robot: Robot, task: Task, capability: str) -> bool:
+        """Whether the robot may apply `capability` at the task, leaving time and reach aside."""
+        return capability in robot.capabilities and (robot.id, task.id) not in self.barred
+
+    def can_stand_by(self, robot: Robot, task: Task) -> bool:
+        """Whether the task has an anticipated need that the robot could meet."""
+        return any(
+            need.probability > 0 and self.can(robot, task, need.capability)
+            for need in task.may_need
+        )
+
+    def worth(self, task: Task, finish: float) -> float:
+        """The task's value when finished at `finish`, discounted by the minutes from now."""
+        return float(task.value * self.discount ** ((finish - self.now) / 60))

@@ -1,0 +1,1 @@
+"""The 2D world, and whole missions run in it."""
