@@ -1,0 +1,1 @@
+"""Scenario generators, and the studies that use them."""
