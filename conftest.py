@@ -1,0 +1,15 @@
+"""Settings shared by all tests, under ``./run test`` and ``colcon test`` alike."""
+
+import os
+
+from hypothesis import HealthCheck, settings
+
+# Sourcing ROS 2 sets SUBNET, from where a test could reach real robots.
+if os.environ.get("ROS_AUTOMATIC_DISCOVERY_RANGE", "SUBNET") == "SUBNET":
+    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+
+# The same examples on every run, and no verdict that depends on the machine's speed.
+settings.register_profile(
+    "aura", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]
+)
+settings.load_profile("aura")

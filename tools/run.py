@@ -1,0 +1,93 @@
+"""The command line of ``./run``: set up what is out of date, then become the command."""
+
+import os
+import shlex
+import signal
+import subprocess
+import sys
+from typing import NoReturn
+
+from workspace import prepare
+from workspace.console import SetupError, say
+from workspace.settings import Settings
+
+HELP = """\
+usage: ./run demo [name:=value ...]   run the disaster relief mission on ROS 2
+       ./run test                     run ruff, mypy and all tests
+       ./run test PYTEST_ARGS ...     run only pytest, with these arguments
+       ./run aura --help              plan or simulate a mission file
+       ./run COMMAND ...              run any command with ROS 2 and AURA available
+
+The first call sets everything up. It uses a sourced ROS 2 if there is one, and otherwise
+installs pinned ROS 2 wheels in a virtual environment. Later calls rebuild what has changed.
+
+environment:
+  AURA_PYTHON           the Python to use (3.10 to 3.13 for the wheels)
+  AURA_ROS_DISTRO       which wheels to install: jazzy (default) or kilted
+  AURA_BUILD_DIR        where everything generated goes (default: .aura in the repository)
+  AURA_PIP_CONSTRAINTS  a pip constraints file to use in place of the pins outside ROS 2
+"""
+
+CHECKS = (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"])
+
+
+def main(arguments: list[str]) -> int:
+    """Run the command line, and return an exit code unless the command replaces this process."""
+    if not arguments or arguments[0] in ("-h", "--help", "help"):
+        print(HELP, end="")
+        return 0
+    settings = Settings.from_environment(os.environ)
+    env = prepare(settings)
+    command, *rest = arguments
+    if command not in ("demo", "test"):
+        become(arguments, env)
+
+    keep_traffic_local(settings, env)
+    python = [str(settings.python), "-m"]
+    if command == "demo":
+        become([*python, "aura_allocator.demo", *rest], env)
+    if not rest:
+        os.chdir(settings.root)
+        for check in CHECKS:
+            say(shlex.join(check))
+            if code := subprocess.call([*python, *check], env=env):
+                return code
+    # Not `python -m pytest`: with the repository on sys.path, launch/ would pass for ROS's launch.
+    pytest = "import sys; del sys.path[0]; import pytest; sys.exit(pytest.main())"
+    become([str(settings.python), "-c", pytest, *rest], env)
+
+
+def keep_traffic_local(settings: Settings, env: dict[str, str]) -> None:
+    """Keep simulated robots away from real ones, unless the user chose a discovery range."""
+    name = "ROS_AUTOMATIC_DISCOVERY_RANGE"
+    # Sourcing ROS 2 sets SUBNET by itself, so there it is not a choice.
+    if not env.get(name) or (settings.sourced_ros and env[name] == "SUBNET"):
+        env[name] = "LOCALHOST"
+
+
+def become(command: list[str], env: dict[str, str]) -> NoReturn:
+    """Replace this process, so that signals and the exit code are the command's own."""
+    for ignored_by_python in (signal.SIGPIPE, signal.SIGXFSZ):
+        signal.signal(ignored_by_python, signal.SIG_DFL)
+    try:
+        os.execvpe(command[0], command, env)
+    except (FileNotFoundError, ValueError):
+        say(f"{command[0]}: command not found. See ./run --help.")
+        sys.exit(127)
+    except OSError as error:
+        say(f"{command[0]}: {error.strerror}")
+        sys.exit(126)
+
+
+if __name__ == "__main__":
+    for stop in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(stop) == signal.SIG_DFL:
+            signal.signal(stop, lambda number, _frame: sys.exit(128 + number))
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except (SetupError, OSError) as failure:
+        say(str(failure))
+        sys.exit(1)
+    except KeyboardInterrupt:
+        say("interrupted. Run the same command to carry on.")
+        sys.exit(130)
