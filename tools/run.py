@@ -29,32 +29,37 @@ environment:
 """
 
 CHECKS = (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"])
+# Not `python -m pytest`: with the repository on sys.path, launch/ would pass for ROS's launch.
+PYTEST = "import sys; sys.path = [*filter(None, sys.path)]; import pytest; sys.exit(pytest.main())"
 
 
-def main(arguments: list[str]) -> int:
-    """Run the command line, and return an exit code unless the command replaces this process."""
+def main(arguments: list[str]) -> None:
+    """Run the command line."""
     if not arguments or arguments[0] in ("-h", "--help", "help"):
         print(HELP, end="")
-        return 0
+        return
     settings = Settings.from_environment(os.environ)
     env = prepare(settings)
     command, *rest = arguments
-    if command not in ("demo", "test"):
-        become(arguments, env)
-
-    keep_traffic_local(settings, env)
-    python = [str(settings.python), "-m"]
+    python = str(settings.python)
     if command == "demo":
-        become([*python, "aura_allocator.demo", *rest], env)
-    if not rest:
-        os.chdir(settings.root)
-        for check in CHECKS:
-            say(shlex.join(check))
-            if code := subprocess.call([*python, *check], env=env):
-                return code
-    # Not `python -m pytest`: with the repository on sys.path, launch/ would pass for ROS's launch.
-    pytest = "import sys; del sys.path[0]; import pytest; sys.exit(pytest.main())"
-    become([str(settings.python), "-c", pytest, *rest], env)
+        keep_traffic_local(settings, env)
+        arguments = [python, "-m", "aura_allocator.demo", *rest]
+    elif command == "test":
+        keep_traffic_local(settings, env)
+        if not rest:
+            os.chdir(settings.root)
+            run_checks(python, env)
+        arguments = [python, "-c", PYTEST, *rest]
+    become(arguments, env)
+
+
+def run_checks(python: str, env: dict[str, str]) -> None:
+    """Run the linter, the format check and the type checker, and exit if one fails."""
+    for check in CHECKS:
+        say(shlex.join(check))
+        if code := subprocess.call([python, "-m", *check], env=env):
+            sys.exit(code)
 
 
 def keep_traffic_local(settings: Settings, env: dict[str, str]) -> None:
@@ -84,7 +89,7 @@ if __name__ == "__main__":
         if signal.getsignal(stop) == signal.SIG_DFL:
             signal.signal(stop, lambda number, _frame: sys.exit(128 + number))
     try:
-        sys.exit(main(sys.argv[1:]))
+        main(sys.argv[1:])
     except (SetupError, OSError) as failure:
         say(str(failure))
         sys.exit(1)
