@@ -1,0 +1,4 @@
+# A robot's planned stops, in order.
+
+string robot
+Stop[] stops

@@ -1,0 +1,15 @@
+# Work at one place. Times are seconds from the mission's start (FleetState.mission_start).
+
+string id
+# In the mission's frame. z is ignored.
+geometry_msgs/Point position
+# The capability that performs the task.
+string capability
+float64 value
+# Seconds of nominal work.
+float64 duration
+# The earliest start.
+float64 release
+# The time by which the task must be finished. 0 or infinity means that there is none.
+float64 deadline
+Need[] may_need

@@ -1,0 +1,4 @@
+# A task that a plan leaves out.
+
+string task
+string reason
