@@ -1,0 +1,90 @@
+"""From a file's bytes to its text."""
+
+from __future__ import annotations
+
+import codecs
+import re
+from pathlib import Path
+
+from aura_core.mission.files import limits
+from aura_core.mission.files.problems import MissionFileError, Problem, Report, quote
+
+# UTF-32 comes first, because its little-endian mark starts with UTF-16's.
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_COMMENT = re.compile(r"(?:^|(?<=\s))#.*")
+# Western words have an accent here and there; other scripts, misread, have nothing else.
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{3}|\ufffd")
+
+
+def read_text(path: Path, report: Report, remedy: str, encoding: str | None = None) -> str:
+    """The file's text with plain newlines. `remedy` says what to do about an unclear encoding."""
+    data = _read_bytes(path)
+    marked = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
+    encoding = marked or encoding or _unmarked_utf16(data)
+    try:
+        text = _tidy(data.decode(encoding or "utf-8"))
+    except UnicodeError as error:
+        if encoding:
+            before = data[: getattr(error, "start", 0)].decode("latin-1")
+            message = f"is not valid {encoding} text; {remedy}"
+            raise MissionFileError(Problem(str(path), before.count("\n") + 1, message)) from None
+        text = _as_western(data, path, report, remedy)
+    if "\0" in text:
+        raise MissionFileError(Problem(str(path), 0, "is not a text file; save it as UTF-8 text"))
+    return text
+
+
+def _read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(limits.FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        message = f"cannot be read ({reason}); check the path"
+    else:
+        if len(data) > limits.FILE_BYTES:
+            message = f"is over the limit of {limits.FILE_BYTES // 10**6} MB; split the mission"
+        elif data.startswith(_WORKBOOK_MARKS):
+            message = "is a workbook or an archive, not text; save the sheet as CSV"
+        else:
+            return data
+    raise MissionFileError(Problem(str(path), 0, message))
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    """ASCII in UTF-16 has a zero in every other byte."""
+    start = data[:400]
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if abs(even - odd) <= len(start) // 4:
+        return None
+    return "utf-16-be" if even > odd else "utf-16-le"
+
+
+def _as_western(data: bytes, path: Path, report: Report, remedy: str) -> str:
+    """Read a legacy code page as Windows-1252, saying so wherever the guess could matter."""
+    text = _tidy(data.decode("cp1252", errors="replace"))
+    guess = None
+    for number, line in enumerate(text.split("\n"), 1):
+        content = "" if line.isascii() else _COMMENT.sub("", line).strip()
+        if _NOT_WESTERN.search(content):
+            message = f"is not UTF-8, and its encoding cannot be told; {remedy}"
+            raise MissionFileError(Problem(str(path), number, message))
+        if guess is None and not content.isascii():
+            word = next((word for word in re.split("[ \t,;]", content) if not word.isascii()))
+            message = f"is not UTF-8 and was read as Windows-1252; if {quote(word)} is wrong, "
+            guess = Problem(str(path), number, message + remedy)
+    if guess:
+        report.warn(guess)
+    return text
+
+
+def _tidy(text: str) -> str:
+    """Drop byte-order marks and the end-of-file mark of DOS, and unify line ends."""
+    return text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")

@@ -1,0 +1,94 @@
+"""What is wrong with a file, and where."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
+
+from aura_core.mission.files import limits
+from aura_core.mission.model import MissionError
+
+_MOST_CANDIDATES = 300
+"""Comparing a name with more than this many others would make a bad file slow to refuse."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One mistake. `line` counts from 1; it is 0, and `entry` or `field` empty, if none applies."""
+
+    file: str
+    line: int
+    message: str
+    entry: str = ""
+    field: str = ""
+
+    def __str__(self) -> str:
+        place = f"{self.file}:{self.line}" if self.line else self.file
+        text = ": ".join(filter(None, (place, self.entry, self.field, self.message)))
+        return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+class MissionFileError(MissionError):
+    """A file that cannot be loaded. The text has one line for each of `problems`."""
+
+    def __init__(self, *problems: Problem) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        heading = [f"{len(self.problems)} problems:"] if len(self.problems) > 1 else []
+        return "\n".join([*heading, *map(str, self.problems)])
+
+
+class BadValueError(ValueError):
+    """A value that its field cannot read. Whoever catches it knows the place."""
+
+
+@dataclass
+class Report:
+    """Collects problems, so that the user can mend them all in one go."""
+
+    errors: list[Problem] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
+
+    def error(self, problem: Problem) -> None:
+        """Note a problem that stops the file from loading. Gives up after too many."""
+        if len(self.errors) >= limits.PROBLEMS:
+            note = Problem(problem.file, 0, "there are more problems; mend these first")
+            raise MissionFileError(*_in_order(self.errors), note)
+        self.errors.append(problem)
+
+    def warn(self, problem: Problem) -> None:
+        """Note a remark that does not stop the file from loading."""
+        if len(self.warnings) < limits.PROBLEMS:
+            self.warnings.append(problem)
+
+    def raise_errors(self) -> None:
+        """Raise MissionFileError if any error was noted."""
+        if self.errors:
+            raise MissionFileError(*_in_order(self.errors))
+
+
+def _in_order(problems: Iterable[Problem]) -> list[Problem]:
+    return sorted(problems, key=lambda problem: (problem.file, problem.line))
+
+
+def quote(text: str) -> str:
+    """A user's text as a message shows it: in quotes, and cut if long."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def nearest(name: str, known: Collection[str]) -> str | None:
+    """The known name that `name` is probably a misspelling of."""
+    if len(known) > _MOST_CANDIDATES:
+        return None
+    by_lower = {candidate.lower(): candidate for candidate in known}
+    matches = difflib.get_close_matches(name.lower()[:60], by_lower, n=1)
+    return by_lower[matches[0]] if matches else None
+
+
+def suggest(name: str, known: Collection[str], otherwise: str) -> str:
+    """The remedy for an unknown name: the nearest known one, if any is near."""
+    match = nearest(name, known)
+    return otherwise if match is None else f"did you mean {quote(match)}?"

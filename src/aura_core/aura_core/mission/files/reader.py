@@ -1,0 +1,135 @@
+"""Loads a whole mission, or one task."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import TypeVar
+
+from aura_core.mission.files import limits, values
+from aura_core.mission.files.decoding import read_text
+from aura_core.mission.files.document import parse_document
+from aura_core.mission.files.entry import Entry, Field, key_name, label, peek
+from aura_core.mission.files.maps import load_map
+from aura_core.mission.files.members import Member, read_robot, read_task
+from aura_core.mission.files.nodes import Items, Node, Pairs, Scalar, Source, is_blank
+from aura_core.mission.files.problems import BadValueError, MissionFileError, Report
+from aura_core.mission.files.quantities import SHARE
+from aura_core.mission.files.roster import Roster, warn_of_missing_capabilities
+from aura_core.mission.files.simulation import read_simulation
+from aura_core.mission.files.tables import names_table, read_table
+from aura_core.mission.mission import Mission
+from aura_core.mission.model import MissionError, Robot, Task
+
+T = TypeVar("T")
+
+FORMAT = 1
+
+MISSION_FIELDS = {
+    "format": Field(values.integer),
+    "name": Field(values.name),
+    "frame": Field(values.name),
+    "map": Field(values.path),
+    "discount": Field(values.number(SHARE, high=1, above=True)),
+    "robots": Field(values.nested),
+    "tasks": Field(values.nested),
+    "simulation": Field(values.nested),
+    "$schema": Field(values.text),
+}
+
+
+def load_mission(path: str | os.PathLike[str]) -> Mission:
+    """Read a YAML or JSON mission file, and the tables that it names.
+
+    Raises MissionFileError, a MissionError that lists every problem found.
+    """
+    file = Path(path)
+    report = Report()
+    top = Entry(_read_root(file, report), "", MISSION_FIELDS, report)
+    robots, tasks = Roster[Robot]("robot"), Roster[Task]("task")
+    fields = {key: top.values[key] for key in ("name", "frame", "discount") if key in top.values}
+    fields["robots"] = _read_members(top, robots, read_robot, limits.ROBOTS)
+    fields["tasks"] = _read_members(top, tasks, read_task, limits.TASKS)
+    if "simulation" in top.given:
+        fields["simulation"] = read_simulation(top.given["simulation"], robots, tasks, report)
+    if "map" in top.values:
+        try:
+            fields["travel"] = load_map(top.values["map"].resolve())
+        except MissionError as error:
+            top.error("map", str(error))
+    report.raise_errors()
+    warn_of_missing_capabilities(robots, tasks, report)
+    fields.setdefault("name", _default_name(file))
+    return Mission(**fields, warnings=tuple(map(str, report.warnings)))
+
+
+def parse_task(text: str, **overrides: object) -> Task:
+    """Read one task from inline YAML, whose outer braces may be left out.
+
+    Keywords, such as `id="t1"` or `position=(3, 4)`, supply or replace fields; None leaves a
+    field as the text has it. Raises MissionFileError.
+    """
+    source, report = Source("<task>"), Report()
+    if "\n" not in text.strip() and not text.lstrip().startswith("{"):
+        text = f"{{{text}\n}}"
+    node = parse_document(text, source)
+    if isinstance(node, Pairs):
+        given = {key: value for key, value in overrides.items() if value is not None}
+        node.pairs = [pair for pair in node.pairs if key_name(pair[0].text) not in given]
+        node.pairs += [(Scalar(source, 0, key), _node(given[key], source)) for key in given]
+    task = read_task(node, label("task", node), report).built
+    report.raise_errors()
+    assert task is not None
+    return task
+
+
+def _read_root(file: Path, report: Report) -> Node:
+    root = parse_document(read_text(file, report, "save the file as UTF-8"), Source(str(file)))
+    if is_blank(root):
+        raise MissionFileError(root.problem("is empty; list robots and tasks, or write `tasks: []`"))
+    if file.suffix.lower() in (".csv", ".tsv"):
+        message = f"is a table; name it in a mission file, as in `tasks: {file.name}`"
+        raise MissionFileError(root.problem(message))
+    # Another format's keys would only give misleading problems, so this one is reported alone.
+    if node := peek(root, "format"):
+        try:
+            version = values.integer(node)
+        except BadValueError:
+            version = 0
+        if version != FORMAT:
+            newer = f"{version} is newer than this AURA, which reads format {FORMAT}; upgrade AURA"
+            message = newer if version > FORMAT else f"must be {FORMAT}, or left out"
+            raise MissionFileError(node.problem(message, field="format"))
+    return root
+
+
+def _read_members(
+    top: Entry, roster: Roster[T], read: Callable[[Node, str, Report], Member[T]], limit: int
+) -> tuple[T | None, ...]:
+    key = f"{roster.kind}s"
+    errors_before = len(top.report.errors)
+    if key in top.given and names_table(top.given[key]):
+        nodes = read_table(top, key, limit)
+    else:
+        nodes = top.items(key, limit)
+    misspelt = key not in top.given and not top.sound
+    roster.complete = len(top.report.errors) == errors_before and not misspelt
+    members = [read(node, label(roster.kind, node, n), top.report) for n, node in enumerate(nodes, 1)]
+    for member in members:
+        roster.add(member)
+    return tuple(member.built for member in members)
+
+
+def _default_name(file: Path) -> str:
+    return "".join(filter(str.isprintable, file.stem))[:200].strip() or "mission"
+
+
+def _node(value: object, source: Source) -> Node:
+    """A Python value as a node, so that it is checked like text."""
+    if isinstance(value, Mapping):
+        pairs = [(Scalar(source, 0, str(key)), _node(item, source)) for key, item in value.items()]
+        return Pairs(source, 0, pairs)
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return Items(source, 0, [_node(item, source) for item in value])
+    return Scalar(source, 0, str(value).strip())

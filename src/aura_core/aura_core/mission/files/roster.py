@@ -1,0 +1,66 @@
+"""Checks across entries: who is in the mission, and from when."""
+
+from __future__ import annotations
+
+from typing import Generic, TypeVar
+
+from aura_core.mission.files.entry import Entry
+from aura_core.mission.files.members import Member
+from aura_core.mission.files.problems import Report, quote, suggest
+from aura_core.mission.model import Robot, Task
+
+T = TypeVar("T")
+
+
+class Roster(Generic[T]):
+    """All the robots, or all the tasks, including those that events add.
+
+    It is not `complete` if some could not be read; an unknown id may then be one of those.
+    """
+
+    def __init__(self, kind: str) -> None:
+        self.kind = kind
+        self.complete = True
+        self.members: dict[str, Member[T]] = {}
+        self.arrivals: dict[str, tuple[float, int]] = {}
+        """For each id that an event adds, the event's time and its place in the list."""
+
+    def add(self, member: Member[T], arrival: tuple[float, int] | None = None) -> None:
+        """Enter a member, reporting a repeated id."""
+        member_id = member.entry.values.get("id")
+        if member_id is None:
+            self.complete = False
+        elif member_id in self.members:
+            first = self.members[member_id].entry.problem("id", "")
+            place = f"line {first.line}"
+            if first.file != member.entry.node.source.name:
+                place += f" of {first.file}"
+            member.entry.error("id", f"is already used on {place}; give each {self.kind} its own")
+        else:
+            self.members[member_id] = member
+            if arrival:
+                self.arrivals[member_id] = arrival
+
+    def find(self, member_id: str, entry: Entry, field: str) -> Member[T] | None:
+        """The member that a field refers to, reporting an unknown id."""
+        if member_id not in self.members and self.complete:
+            remedy = suggest(member_id, self.members, f"use the id of one of the {self.kind}s")
+            entry.error(field, f"there is no {self.kind} {quote(member_id)}; {remedy}")
+        return self.members.get(member_id)
+
+
+def warn_of_missing_capabilities(robots: Roster[Robot], tasks: Roster[Task], report: Report) -> None:
+    """Warn once of each capability that a task asks for and no robot has."""
+    fleet = {
+        name
+        for robot in robots.members.values()
+        for name in robot.entry.values.get("capabilities", ())
+    }
+    seen = set(fleet)
+    for task in tasks.members.values():
+        for entry, field in ((task.entry, "requires"), *((n, "capability") for n in task.needs)):
+            name = entry.values.get(field)
+            if name is not None and name not in seen:
+                seen.add(name)
+                remedy = suggest(name, fleet, "add a robot that has it")
+                report.warn(entry.problem(field, f"no robot has {quote(name)}; {remedy}"))
