@@ -61,7 +61,7 @@ def install(settings: Settings) -> None:
     if settings.sourced_ros:
         title = f"installing the Python packages that ROS 2 {settings.distro} lacks"
     else:
-        title = f"installing ROS 2 {settings.distro} and Python packages (once; a minute or two)"
+        title = f"installing ROS 2 {settings.distro} and Python packages"
         # pip would count what it finds on PYTHONPATH as installed.
         env.pop("PYTHONPATH", None)
     pip = ["-m", "pip", "install", "--no-compile", "--disable-pip-version-check"]
@@ -103,7 +103,8 @@ def _pip_arguments(settings: Settings, env: dict[str, str]) -> list[str | Path]:
     pins_file = settings.venv / "constraints.txt"
     pins_file.write_text("\n".join(pins) + "\n")
     extra: list[str | Path] = ["-c", settings.constraints] if settings.constraints else []
-    return ["--prefer-binary", "-r", wanted, "-c", pins_file, *extra]
+    wheels = ["--prefer-binary", "--only-binary=numpy,scipy,matplotlib,llvmlite"]
+    return [*wheels, "-r", wanted, "-c", pins_file, *extra]
 
 
 def _requirement_files(settings: Settings) -> tuple[Path, Path]:
