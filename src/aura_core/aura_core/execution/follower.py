@@ -180,11 +180,18 @@ class RouteFollower:
             self.activity = Activity.IDLE
 
     def _report(
-        self, result: Result, now: float, capability: str = "", duration: float = 0, reason: str = ""
+        self,
+        result: Result,
+        now: float,
+        capability: str = "",
+        duration: float = 0,
+        reason: str = "",
     ) -> None:
         if self.order:
             number = self._outcome_count + 1
             self._outcomes.append(
-                Outcome(number, result, self.order.id, now, self.progress, capability, duration, reason)
+                Outcome(
+                    number, result, self.order.id, now, self.progress, capability, duration, reason
+                )
             )
             self._outcome_count = number

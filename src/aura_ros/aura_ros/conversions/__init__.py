@@ -1,0 +1,1 @@
+"""Pairs of `*_to_ros` and `*_from_ros`. A message that makes no sense raises MissionError."""

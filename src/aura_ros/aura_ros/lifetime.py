@@ -1,0 +1,69 @@
+"""Starting and stopping a node."""
+
+from __future__ import annotations
+
+import signal
+import sys
+from collections.abc import Callable
+from types import FrameType
+
+import rclpy
+from rclpy.clock import Clock, ClockType
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+from rclpy.timer import Timer
+
+from aura_core.mission.model import MissionError
+
+BAD_INPUT = 2
+"""The exit code of a node that was given something it cannot use. Respawning will not help."""
+
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+def run_node(make_node: Callable[[], Node]) -> None:
+    """Make a node and spin it until a signal comes, or a callback raises SystemExit.
+
+    `destroy_node` then runs while ROS is still up, so it can send last messages. Further
+    signals are ignored, because `ros2 launch` passes on a Ctrl-C that the node already got.
+    """
+    spinning = stopping = False
+
+    def stop(number: int, frame: FrameType | None) -> None:
+        nonlocal stopping
+        for each in _STOP_SIGNALS:
+            signal.signal(each, signal.SIG_IGN)
+        stopping = True
+        if not spinning:
+            raise SystemExit(0)
+
+    for each in _STOP_SIGNALS:
+        signal.signal(each, stop)
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    executor = SingleThreadedExecutor()
+    node = None
+    try:
+        node = make_node()
+        executor.add_node(node)
+        spinning = True
+        while not stopping:
+            executor.spin_once(timeout_sec=0.2)
+    except MissionError as error:
+        print(f"error: {error}", file=sys.stderr, flush=True)
+        raise SystemExit(BAD_INPUT) from None
+    finally:
+        spinning = True  # From here on, a first signal must not cut the clean-up short.
+        if node is not None:
+            node.destroy_node()
+        rclpy.try_shutdown()
+
+
+def wall_timer(node: Node, rate: float, callback: Callable[[], object]) -> Timer:
+    """Call back `rate` times a real second, whatever the ROS clock does."""
+    return node.create_timer(1 / rate, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+
+def clock_seconds(node: Node) -> float:
+    """The node's ROS time."""
+    return float(node.get_clock().now().nanoseconds / 1e9)

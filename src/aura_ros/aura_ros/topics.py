@@ -1,0 +1,49 @@
+"""Every topic, service and action name, and its QoS. All but /clock and the like are relative."""
+
+from __future__ import annotations
+
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+
+FLEET = "aura/fleet"
+TASKS = "aura/tasks"
+PLAN = "aura/plan"
+EVENTS = "aura/events"
+MARKERS = "aura/markers"
+CLOCK = "/clock"
+DIAGNOSTICS = "/diagnostics"
+CLICKED_POINT = "/clicked_point"
+
+PLAN_MISSION = "aura/plan_mission"
+ADD_TASK = "aura/add_task"
+UPDATE_TASK = "aura/update_task"
+CANCEL_TASK = "aura/cancel_task"
+ADD_ROBOT = "aura/add_robot"
+RETIRE_ROBOT = "aura/retire_robot"
+SET_PAUSED = "aura/set_paused"
+RESOLVE_NEED = "aura/resolve_need"
+
+# In each robot's namespace.
+ASSIGNMENT = "assignment"
+STATUS = "status"
+TASK_ESTIMATE = "task_estimate"
+ODOMETRY = "odom"
+WORK = "work"
+
+LATCHED_QOS = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+"""For assignments, the fleet, the tasks, the plan and markers: a late joiner gets the latest."""
+
+STREAM_QOS = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""For statuses, estimates and the clock: each message replaces the one before."""
+
+EVENTS_QOS = QoSProfile(depth=2000, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+SERVICE_QOS = QoSProfile(depth=2000)
+"""The default depth of 10 would silently drop most of a burst of requests."""
+
+DEFAULT_QOS = QoSProfile(depth=10)
+"""For topics shared with other ROS software."""
+
+
+def of_robot(robot_id: str, name: str) -> str:
+    """The name of one robot's topic, as seen from the fleet's namespace."""
+    return f"{robot_id}/{name}"
