@@ -21,6 +21,11 @@ for name in ("numpy", "scipy", "matplotlib", "pytest", "empy"):
     except metadata.PackageNotFoundError:
         pass
 """
+# Quicker than pip's own compilation, which takes one core and includes the libraries' tests.
+_COMPILE = (
+    "import compileall, re, sys; "
+    "compileall.compile_dir(sys.argv[1], rx=re.compile('-packages/.*/tests/'), quiet=1, workers=0)"
+)
 _PRINT_INCLUDES = (
     "import numpy, sysconfig; print(sysconfig.get_path('include'), numpy.get_include(), sep='\\n')"
 )
@@ -71,6 +76,13 @@ def install(settings: Settings) -> None:
         env,
         settings.log / "pip.log",
         "Check the network connection, free disk space and any pip constraints, then try again.",
+    )
+    run_step(
+        "compiling them to bytecode",
+        [settings.python, "-c", _COMPILE, settings.venv / "lib"],
+        env,
+        settings.log / "bytecode.log",
+        "Check that the disk has 1 GB free.",
     )
     if not settings.sourced_ros:
         includes = _output(settings, _PRINT_INCLUDES, env)
