@@ -1,31 +1,34 @@
-"""Sequential greedy, blind to uncertainty."""
+"""The `greedy` planner: sequential greedy insertion, blind to uncertainty."""
 
 from __future__ import annotations
 
-from aura_core.planning.plan import Plan, SolveOptions, Step
-from aura_core.planning.rollout import roll_out
+from collections.abc import Iterator
+
+from aura_core.planning.kernels.bundle import NONE
+from aura_core.planning.kernels.offers import accept_best_offer, make_offers, new_offers
+from aura_core.planning.kernels.problem import pack, prefer_sooner
+from aura_core.planning.kernels.routes import pack_routes, unpack_routes
+from aura_core.planning.kernels.schedule import Schedule, new_schedule
+from aura_core.planning.plan import Plan, SolveOptions
 from aura_core.planning.situation import Situation
 
 
 def plan_greedily(situation: Situation, options: SolveOptions, running: Plan) -> Plan:
-    """Make the insertion of greatest gain until none gains."""
+    """Starting afresh, make the insertion that gains most discounted value, until none gains."""
+    problem = pack(situation)
+    prefer_sooner(problem)
+    routes = pack_routes(situation, Plan().fitted_to(situation), options.max_tasks)
+    for _ in insert_greedily(new_schedule(problem, routes)):
+        pass
+    return unpack_routes(situation, routes)
 
-    def score(plan: Plan) -> float:
-        finished = roll_out(situation, plan, set()).finished
-        return sum(situation.worth(situation.task[t], at) for t, at in finished.items())
 
-    plan = Plan().fitted_to(situation)
-    while True:
-        taken = dict(plan.performed())
-        candidates = [
-            Plan({**plan.routes, robot.id: (*route[:n], Step(task.id), *route[n:])})
-            for robot in situation.robots
-            for route in [plan.route(robot.id)]
-            for task in situation.tasks
-            if task.id not in taken and situation.can(robot, task, task.requires)
-            for n in range(robot.id in situation.engaged, len(route) + 1)
-        ]
-        best = max([plan, *candidates], key=score)
-        if best is plan:
-            return plan
-        plan = best
+def insert_greedily(schedule: Schedule) -> Iterator[None]:
+    """Fill the schedule's routes, pausing after each robot's offers so that a caller can stop."""
+    offers = new_offers(schedule)
+    for robot in range(len(schedule.problem.robots)):
+        make_offers(offers, robot)
+        yield
+    while (winner := accept_best_offer(offers)) != NONE:
+        make_offers(offers, winner)
+        yield

@@ -6,15 +6,14 @@ from importlib import import_module
 from typing import cast
 
 from aura_core.mission.model import MissionError, Need, Robot, Task
-from aura_core.planning.assess import assess
 from aura_core.planning.plan import Plan, Planner, SolveOptions
 from aura_core.planning.situation import Situation
 
 DEFAULT_PLANNER = "aura"
 
 _PLANNERS = {
-    "aura": "aura_core.planning.greedy:plan_greedily",
-    "aura-paper": "aura_core.planning.greedy:plan_greedily",
+    "aura": "aura_core.planning.auction:plan_as_published",
+    "aura-paper": "aura_core.planning.auction:plan_as_published",
     "greedy": "aura_core.planning.greedy:plan_greedily",
 }
 _DEFAULT_OPTIONS = SolveOptions()
@@ -29,7 +28,9 @@ def planner_names() -> list[str]:
 def get_planner(name: str) -> Planner:
     """The planner of that name. Raises MissionError if there is none."""
     if name not in _PLANNERS:
-        raise MissionError(f"there is no planner {name!r}: choose from {', '.join(planner_names())}")
+        raise MissionError(
+            f"there is no planner {name!r}: choose from {', '.join(planner_names())}"
+        )
     module, _, function = _PLANNERS[name].partition(":")
     return cast(Planner, getattr(import_module(module), function))
 
@@ -47,9 +48,14 @@ def solve(
 
 def warm_up(name: str) -> None:
     """Compile or load all that the planner and `assess` use, so that no solve has to."""
+    from aura_core.planning.assess import assess  # Naming the planners must not load numba.
+
     need = Need("debris", probability=0.5, known_after=1, duration=1)
     situation = Situation(
         robots=(Robot("a", ("search",), (0, 0), 1), Robot("b", ("debris",), (0, 0), 1)),
-        tasks=(Task("house", (9, 0), "search", 400, duration=2, deadline=13, may_need=(need,)),),
+        tasks=(
+            Task("house", (9, 0), "search", 400, duration=2, deadline=13, may_need=(need,)),
+            Task("too_far", (99, 0), "debris", 100, duration=2, deadline=13),
+        ),
     )
     assess(situation, solve(situation, name, SolveOptions(iterations=20)))

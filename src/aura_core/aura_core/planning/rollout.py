@@ -244,7 +244,9 @@ class _Execution:
         fleet = [self.availability(agent) for agent in self.agents.values()] if real else []
         needs = [task.may_need[index] for index in real]
         responses = answer_needs(self.situation, task, needs, primary.robot.id, fleet)
-        self.result.responses.update({(task.id, i): r for i, r in zip(real, responses, strict=False)})
+        self.result.responses.update(
+            {(task.id, i): r for i, r in zip(real, responses, strict=False)}
+        )
         resumes = max((response.cleared for response in responses), default=self.now)
         if len(responses) < len(needs) or not task.in_time(resumes + task.duration - job.progress):
             self.close(primary)

@@ -1,0 +1,198 @@
+"""The state of a rollout: where each robot is, and which has the next event."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from aura_core.planning.kernels.bundle import (
+    NONE,
+    Bundle,
+    Flags,
+    Floats,
+    Ints,
+    blank_table,
+    indices,
+)
+from aura_core.planning.kernels.compiler import inline, subroutine
+from aura_core.planning.kernels.geometry import (
+    point_on_the_way,
+    seconds_from_place,
+    seconds_from_site,
+)
+from aura_core.planning.kernels.problem import CallRow, Problem
+from aura_core.planning.kernels.routes import Routes
+
+# A phase covers the way to its goal and the time there, so that a step is mostly one event.
+FREE, PERFORMING, STANDING_BY, ON_CALL = range(4)
+
+
+@dataclass(slots=True)
+class Agent:
+    """A robot. It left the place (`site`, `x`, `y`) at `since`, for the task `goal`."""
+
+    phase: int
+    site: int
+    x: float
+    y: float
+    goal: int
+    since: float
+    arrival: float
+    until: float
+    step: int  # Its position in its route. The next four fields are about that step.
+    progress: float
+    works_from: float
+    shown: int  # How many of the task's needs have shown.
+    stops_for: int  # The need at which the work next stops, or NONE.
+    calls: int
+
+
+@dataclass(slots=True)
+class Answer:
+    """When a need showed and, if it was real, who could come first."""
+
+    known_at: float
+    helper: int
+    arrival: float
+
+
+@dataclass(eq=False)
+class Fleet(Bundle):
+    """All that one rollout reads and writes."""
+
+    problem: Problem
+    routes: Routes
+    real: Flags  # [outcome, need]
+    weights: Floats  # [outcome]
+    patience: Floats  # [robot, task]
+    agents: Sequence[Agent]
+    calls: Sequence[CallRow]  # Each robot's queue, `queue_size` rows apart.
+    helpers_due: Ints  # [task]
+    answers: Sequence[Answer]  # [need]
+    alarms: Floats  # A tournament tree of the robots' next events. The root is at 1.
+    alarm_owners: Ints
+    finished: Floats  # [task]. This and the next three are complete only when `tracing`.
+    arrivals: Floats  # [robot, position]
+    departures: Floats  # [robot, position]
+    projected: Floats  # [need, robot]: its arrival if it were called when the need shows
+    queue_size: int
+    tracing: bool = False
+    outcome: int = 0
+    now: float = 0.0
+    value: float = 0.0
+    pending: int = 0  # Real needs that may yet show. After the last, no robot is interrupted.
+
+
+def new_fleet(problem: Problem, routes: Routes, real: Flags, weights: Floats) -> Fleet:
+    """Room to roll out `routes` in the given outcomes. Stand-bys have endless patience."""
+    robots, tasks, needs = len(problem.robots), len(problem.tasks), len(problem.needs)
+    queue_size = needs + len(problem.calls)
+    nodes = 2 << max(robots - 1, 0).bit_length()
+    return Fleet(
+        problem,
+        routes,
+        real,
+        weights,
+        patience=np.full((robots, tasks), math.inf),
+        agents=blank_table(Agent, robots),
+        calls=blank_table(CallRow, robots * queue_size),
+        helpers_due=indices(tasks, fill=0),
+        answers=blank_table(Answer, needs),
+        alarms=np.full(nodes, math.inf),
+        alarm_owners=np.arange(nodes, dtype=np.int64) - nodes // 2,
+        finished=np.zeros(tasks),
+        arrivals=np.zeros((robots, tasks)),
+        departures=np.zeros((robots, tasks)),
+        projected=np.zeros((needs, robots)),
+        queue_size=queue_size,
+    )
+
+
+@inline
+def set_alarm(fleet: Fleet, robot: int, time: float) -> None:
+    """Set the time of the robot's next event. Of equal times, the lowest robot's comes first."""
+    alarms, owners = fleet.alarms, fleet.alarm_owners
+    node = len(alarms) // 2 + robot
+    alarms[node] = time
+    while node > 1:
+        left = node & ~1
+        winner = left + int(alarms[left + 1] < alarms[left])
+        node >>= 1
+        alarms[node], owners[node] = alarms[winner], owners[winner]
+
+
+@inline
+def place_now(fleet: Fleet, robot: int) -> tuple[int, float, float]:
+    """Where the robot is."""
+    agent = fleet.agents[robot]
+    if agent.phase != FREE and fleet.now >= agent.arrival:
+        return agent.goal, 0.0, 0.0
+    if agent.phase == FREE or fleet.now <= agent.since or agent.arrival == math.inf:
+        return agent.site, agent.x, agent.y
+    share = (fleet.now - agent.since) / (agent.arrival - agent.since)
+    geometry = fleet.problem.geometry
+    x, y = point_on_the_way(geometry, robot, agent.site, agent.x, agent.y, agent.goal, share)
+    return NONE, x, y
+
+
+@subroutine
+def stop(fleet: Fleet, robot: int) -> None:
+    """Bring the robot to rest where it is. Its work keeps its progress."""
+    agent = fleet.agents[robot]
+    agent.site, agent.x, agent.y = place_now(fleet, robot)
+    if agent.phase == PERFORMING and fleet.now > agent.works_from:
+        agent.progress += min(fleet.now, agent.until) - agent.works_from
+    on_route = agent.phase == PERFORMING or agent.phase == STANDING_BY
+    if fleet.tracing and on_route and fleet.now >= agent.arrival:
+        fleet.arrivals[robot, agent.step] = min(fleet.arrivals[robot, agent.step], agent.arrival)
+    agent.phase, agent.until = FREE, fleet.now
+
+
+@subroutine
+def arrival_if_called(fleet: Fleet, robot: int, task: int) -> float:
+    """When the robot could be at the task: from where it is, or after the calls that it has."""
+    agent, geometry = fleet.agents[robot], fleet.problem.geometry
+    if agent.phase != ON_CALL:
+        site, x, y = place_now(fleet, robot)
+        return fleet.now + seconds_from_place(geometry, robot, site, x, y, task)
+    site, time = agent.goal, agent.until
+    for index in range(1, agent.calls):
+        call = fleet.calls[robot * fleet.queue_size + index]
+        time = time + seconds_from_site(geometry, robot, site, call.task) + call.duration
+        site = call.task
+    return time + seconds_from_site(geometry, robot, site, task)
+
+
+@inline
+def add_call(fleet: Fleet, robot: int, task: int, duration: float) -> None:
+    """Queue a call, which halts its task."""
+    agent = fleet.agents[robot]
+    call = fleet.calls[robot * fleet.queue_size + agent.calls]
+    call.task, call.duration = task, duration
+    agent.calls += 1
+    fleet.helpers_due[task] += 1
+
+
+@subroutine
+def remove_call(fleet: Fleet, robot: int, index: int) -> None:
+    """Take a call out of the robot's queue."""
+    agent, calls, first = fleet.agents[robot], fleet.calls, robot * fleet.queue_size
+    fleet.helpers_due[calls[first + index].task] -= 1
+    agent.calls -= 1
+    for row in range(first + index, first + agent.calls):
+        calls[row].task, calls[row].duration = calls[row + 1].task, calls[row + 1].duration
+
+
+@subroutine
+def set_off_on_call(fleet: Fleet, robot: int) -> None:
+    """Send a robot that is at rest to its first call."""
+    agent, call = fleet.agents[robot], fleet.calls[robot * fleet.queue_size]
+    geometry = fleet.problem.geometry
+    trip = seconds_from_place(geometry, robot, agent.site, agent.x, agent.y, call.task)
+    agent.phase, agent.goal, agent.since = ON_CALL, call.task, fleet.now
+    agent.arrival = fleet.now + trip
+    agent.until = agent.arrival + call.duration
+    set_alarm(fleet, robot, agent.until)

@@ -1,0 +1,79 @@
+"""Sequential greedy insertion. An award changes one route, so only that robot bids anew."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from aura_core.planning.kernels.bundle import NONE, Bundle, Floats, Ints, indices
+from aura_core.planning.kernels.compiler import kernel, subroutine
+from aura_core.planning.kernels.routes import find_task, insert_step, is_full
+from aura_core.planning.kernels.schedule import Schedule, insertion_gain, reschedule, try_gap
+
+
+@dataclass(eq=False)
+class Offers(Bundle):
+    """Each robot's best insertion of each unassigned task."""
+
+    schedule: Schedule
+    gain: Floats  # [robot, task], and 0 where there is nothing to gain
+    position: Ints  # [robot, task]
+    favourite: Ints  # [robot]: the task of its greatest gain, or NONE
+
+
+def new_offers(schedule: Schedule) -> Offers:
+    """No offers yet. Each robot has yet to be passed to `make_offers`."""
+    robots, tasks = len(schedule.problem.robots), len(schedule.problem.tasks)
+    return Offers(schedule, np.zeros((robots, tasks)), indices(robots, tasks), indices(robots))
+
+
+@kernel
+def make_offers(offers: Offers, robot: int) -> None:
+    """Price every unassigned task in the robot's route as it now is."""
+    schedule = offers.schedule
+    problem, routes = schedule.problem, schedule.routes
+    reschedule(schedule, robot)
+    first = int(problem.robots[robot].engaged != NONE)
+    for task in range(len(problem.tasks)):
+        offers.gain[robot, task] = 0.0
+        if routes.owner[task] != NONE or not problem.can_perform[task, robot]:
+            continue
+        if is_full(routes, robot) or find_task(routes, robot, task) != NONE:
+            continue
+        for position in range(first, routes.length[robot] + 1):
+            gap = schedule.gaps[robot * schedule.stride + position]
+            finish, delay = try_gap(schedule, robot, gap, task)
+            if delay < math.inf:
+                gain = insertion_gain(schedule, robot, position, task, finish, delay)
+                if gain > offers.gain[robot, task]:
+                    offers.gain[robot, task], offers.position[robot, task] = gain, position
+    _choose_favourite(offers, robot)
+
+
+@kernel
+def accept_best_offer(offers: Offers) -> int:
+    """Make the insertion of greatest gain. Returns the robot, or NONE if nothing gains."""
+    winner, best = NONE, 0.0
+    for robot in range(len(offers.favourite)):
+        task = offers.favourite[robot]
+        if task != NONE and offers.gain[robot, task] > best:
+            winner, best = robot, offers.gain[robot, task]
+    if winner != NONE:
+        task = offers.favourite[winner]
+        insert_step(offers.schedule.routes, winner, offers.position[winner, task], task)
+        for robot in range(len(offers.favourite)):
+            offers.gain[robot, task] = 0.0
+            if offers.favourite[robot] == task:
+                _choose_favourite(offers, robot)
+    return winner
+
+
+@subroutine
+def _choose_favourite(offers: Offers, robot: int) -> None:
+    favourite, best = NONE, 0.0
+    for task in range(offers.gain.shape[1]):
+        if offers.gain[robot, task] > best:
+            favourite, best = task, offers.gain[robot, task]
+    offers.favourite[robot] = favourite

@@ -1,0 +1,189 @@
+"""The execution rules as a kernel. `planning.rollout` is the plain model that it must match."""
+
+from __future__ import annotations
+
+import math
+
+from aura_core.mission.model import TIME_TOLERANCE
+from aura_core.planning.kernels.bundle import NONE, Floats
+from aura_core.planning.kernels.compiler import inline, kernel, subroutine
+from aura_core.planning.kernels.fleet import (
+    FREE,
+    ON_CALL,
+    PERFORMING,
+    STANDING_BY,
+    Fleet,
+    add_call,
+    arrival_if_called,
+    remove_call,
+    set_alarm,
+    set_off_on_call,
+    stop,
+)
+from aura_core.planning.kernels.steps import (
+    close,
+    collect,
+    drop_step,
+    follow_route,
+    let_go,
+    work,
+)
+
+
+@kernel
+def roll_out(fleet: Fleet, outcome: int) -> float:
+    """The discounted value that the routes yield in one outcome."""
+    _reset(fleet, outcome)
+    unstarted = len(fleet.agents)
+    while unstarted > 0 or fleet.alarms[1] < math.inf:
+        if unstarted > 0:
+            robot = len(fleet.agents) - unstarted
+            unstarted -= 1
+        else:
+            robot = fleet.alarm_owners[1]
+            _end_phase(fleet, robot)
+        agent = fleet.agents[robot]
+        if agent.phase == FREE and agent.calls > 0:
+            set_off_on_call(fleet, robot)
+        elif agent.phase == FREE:
+            follow_route(fleet, robot)
+    return fleet.value
+
+
+@subroutine
+def expected_value(fleet: Fleet) -> float:
+    """The mean of `roll_out` over the fleet's outcomes."""
+    total = 0.0
+    for outcome in range(len(fleet.weights)):
+        total += fleet.weights[outcome] * roll_out(fleet, outcome)
+    return total
+
+
+@kernel
+def tally(fleet: Fleet, chances: Floats) -> float:
+    """Add each task's probability of being done in time to `chances`. Returns the mean value."""
+    total = 0.0
+    for outcome in range(len(fleet.weights)):
+        for task in range(len(chances)):
+            fleet.finished[task] = math.inf
+        total += fleet.weights[outcome] * roll_out(fleet, outcome)
+        for task in range(len(chances)):
+            if fleet.finished[task] < math.inf:
+                chances[task] += fleet.weights[outcome]
+    return total
+
+
+@inline
+def _reset(fleet: Fleet, outcome: int) -> None:
+    problem = fleet.problem
+    pending = 0
+    for need in range(len(problem.needs)):
+        owned = fleet.routes.owner[problem.needs[need].task] != NONE
+        pending += int(fleet.real[outcome, need] & owned)
+    fleet.outcome, fleet.now, fleet.value, fleet.pending = outcome, 0.0, 0.0, pending
+    for robot in range(len(fleet.agents)):
+        agent = fleet.agents[robot]
+        while agent.calls > 0:  # Left by a rollout in which a call could not be reached.
+            remove_call(fleet, robot, 0)
+        agent.phase, agent.site, agent.goal = FREE, len(problem.tasks) + robot, NONE
+        agent.step, agent.progress, agent.shown = 0, 0.0, 0
+        for call in range(problem.robots[robot].first_call, problem.robots[robot].end_call):
+            add_call(fleet, robot, problem.calls[call].task, problem.calls[call].duration)
+    if fleet.tracing:
+        _clear_trace(fleet)
+
+
+@subroutine
+def _clear_trace(fleet: Fleet) -> None:
+    for task in range(len(fleet.finished)):
+        fleet.finished[task] = math.inf
+    for need in range(len(fleet.answers)):
+        fleet.answers[need].known_at, fleet.answers[need].helper = math.inf, NONE
+    for robot in range(len(fleet.agents)):
+        for position in range(fleet.routes.length[robot]):
+            fleet.arrivals[robot, position] = fleet.departures[robot, position] = math.inf
+
+
+@inline
+def _end_phase(fleet: Fleet, robot: int) -> None:
+    agent = fleet.agents[robot]
+    phase, task, fleet.now = agent.phase, agent.goal, agent.until
+    stop(fleet, robot)
+    if phase == PERFORMING:
+        if agent.stops_for == NONE:
+            collect(fleet, task, fleet.now)
+        elif _reveal(fleet, robot):
+            return
+        close(fleet, robot, fleet.now)
+    elif phase == STANDING_BY:
+        drop_step(fleet, robot, fleet.now)
+    elif phase == ON_CALL:
+        remove_call(fleet, robot, 0)
+        owner = fleet.routes.owner[task]
+        if owner != NONE:
+            primary = fleet.agents[owner]
+            if primary.phase == PERFORMING and primary.goal == task:
+                set_alarm(fleet, owner, work(fleet, owner, fleet.now))
+
+
+@subroutine
+def _reveal(fleet: Fleet, primary: int) -> bool:
+    """Rules 3 to 5: learn the needs that show now, and call helpers. False to give up the task."""
+    problem, agent = fleet.problem, fleet.agents[primary]
+    task, row = agent.goal, problem.tasks[agent.goal]
+    agent.progress = problem.needs[agent.stops_for].known_after
+    first = end = row.first_need + agent.shown
+    resumes = fleet.now
+    while end < row.end_need and problem.needs[end].known_after <= agent.progress:
+        if fleet.tracing:
+            _trace_need(fleet, end)
+        if fleet.real[fleet.outcome, end]:
+            fleet.pending -= 1
+            if resumes < math.inf:
+                arrival = _choose_helper(fleet, end, first, primary)
+                resumes = max(resumes, arrival + problem.needs[end].duration)
+        end += 1
+    agent.shown = end - row.first_need
+    if resumes + row.duration - agent.progress > row.latest:
+        return False
+
+    for need in range(first, end):
+        if fleet.real[fleet.outcome, need]:
+            helper = fleet.answers[need].helper
+            add_call(fleet, helper, task, problem.needs[need].duration)
+            if fleet.agents[helper].phase != ON_CALL:
+                stop(fleet, helper)
+                set_off_on_call(fleet, helper)
+    if agent.phase == FREE:
+        set_alarm(fleet, primary, work(fleet, primary, fleet.now))
+    if fleet.routes.watchers[task] > 0:
+        let_go(fleet, task, False)
+    return True
+
+
+@inline
+def _choose_helper(fleet: Fleet, need: int, first: int, primary: int) -> float:
+    """Note who can come first, and return when. The needs from `first` on show with this one."""
+    problem, answer = fleet.problem, fleet.answers[need]
+    helps_itself = problem.can_help[need, primary]
+    helper, soonest = NONE, math.inf
+    for robot in range(len(fleet.agents)):
+        if problem.can_help[need, robot] and (robot == primary or not helps_itself):
+            arrival = arrival_if_called(fleet, robot, problem.needs[need].task)
+            for other in range(first, need):
+                if fleet.real[fleet.outcome, other] and fleet.answers[other].helper == robot:
+                    arrival = fleet.answers[other].arrival + problem.needs[other].duration
+            if arrival < soonest - TIME_TOLERANCE:
+                helper, soonest = robot, arrival
+    answer.helper, answer.arrival = helper, soonest
+    return soonest
+
+
+@subroutine
+def _trace_need(fleet: Fleet, need: int) -> None:
+    problem = fleet.problem
+    fleet.answers[need].known_at = fleet.now
+    for robot in range(len(fleet.agents)):
+        fleet.projected[need, robot] = math.inf
+        if problem.can_help[need, robot]:
+            fleet.projected[need, robot] = arrival_if_called(fleet, robot, problem.needs[need].task)

@@ -1,0 +1,85 @@
+"""The kernels against the plain model."""
+
+import math
+
+import numpy as np
+import pytest
+from planning_cases import all_outcomes, random_plan, random_situation
+
+from aura_core.planning import rollout as plain
+from aura_core.planning.kernels.bundle import NONE
+from aura_core.planning.kernels.fleet import new_fleet
+from aura_core.planning.kernels.offers import make_offers, new_offers
+from aura_core.planning.kernels.problem import need_keys, pack
+from aura_core.planning.kernels.rollout import roll_out
+from aura_core.planning.kernels.routes import pack_routes, unpack_routes
+from aura_core.planning.kernels.schedule import new_schedule
+from aura_core.planning.plan import Plan, Step
+
+
+def check_rollouts(seed):
+    situation = random_situation(seed)
+    plan, keys = random_plan(situation, seed), need_keys(situation)
+    tasks, robots = list(situation.task), [robot.id for robot in situation.robots]
+    cases = [real for real, _ in all_outcomes(situation)]
+    flags = np.array([[key in real for key in keys] for real in cases], bool)
+    fleet = new_fleet(pack(situation), pack_routes(situation, plan), flags, np.ones(len(cases)))
+    for robot, route in plan.routes.items():
+        for step in route:
+            fleet.patience[robots.index(robot), tasks.index(step.task)] = step.patience
+
+    def times(pairs):
+        return pytest.approx({k: situation.now + t for k, t in pairs if t < math.inf}, abs=1e-4)
+
+    for outcome, real in enumerate(cases):
+        expected = plain.roll_out(situation, plan, real)
+        value = sum(situation.worth(situation.task[t], at) for t, at in expected.finished.items())
+        for fleet.tracing in (False, True):
+            assert roll_out(fleet, outcome) == pytest.approx(value), (seed, real)
+        assert expected.finished == times(zip(tasks, fleet.finished, strict=True))
+        answers = dict(zip(keys, fleet.answers, strict=True))
+        assert expected.known_at == times((key, a.known_at) for key, a in answers.items())
+        helpers = {key: robots[a.helper] for key, a in answers.items() if a.helper != NONE}
+        assert {key: response.helper for key, response in expected.responses.items()} == helpers
+
+
+@pytest.mark.parametrize("first", range(0, 1200, 200))
+def test_rollouts_match_the_plain_model_in_every_outcome(first):
+    for seed in range(first, first + 200):
+        check_rollouts(seed)
+
+
+def test_routes_survive_packing():
+    for seed in range(50):
+        situation = random_situation(seed)
+        plan = random_plan(situation, seed, patience=[math.inf])
+        assert unpack_routes(situation, pack_routes(situation, plan)) == plan
+
+
+def test_an_offer_is_the_gain_that_the_plain_model_gives():
+    checked = 0
+    for seed in range(600):
+        situation = random_situation(seed, most_needs=0)
+        if any(situation.calls.values()):
+            continue
+
+        def finished(plan, situation=situation):
+            return plain.roll_out(situation, plan, set()).finished
+
+        def value(plan, situation=situation):
+            return sum(situation.worth(situation.task[t], at) for t, at in finished(plan).items())
+
+        plan = random_plan(situation, seed)
+        kept = list(finished(plan))[:-2]
+        routes = {r: tuple(s for s in route if s.task in kept) for r, route in plan.routes.items()}
+        plan = Plan(routes).fitted_to(situation)
+        offers = new_offers(new_schedule(pack(situation), pack_routes(situation, plan)))
+        for index, robot in enumerate(situation.robots):
+            make_offers(offers, index)
+            for task in np.flatnonzero(offers.gain[index]):
+                route = list(plan.route(robot.id))
+                route.insert(offers.position[index, task], Step(situation.tasks[task].id))
+                gain = value(Plan({**plan.routes, robot.id: tuple(route)})) - value(plan)
+                assert offers.gain[index, task] == pytest.approx(gain), seed
+                checked += 1
+    assert checked > 300
