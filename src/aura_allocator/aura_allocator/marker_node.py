@@ -1,0 +1,108 @@
+"""Draws the mission for RViz."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from rclpy.node import Node
+from rclpy.serialization import deserialize_message
+from visualization_msgs.msg import MarkerArray
+
+from aura_allocator.markers.layout import Layout
+from aura_allocator.markers.picture import Look, draw
+from aura_allocator.markers.scene import Scene
+from aura_core.execution.views import Totals
+from aura_core.mission.files import load_mission
+from aura_core.mission.mission import Mission
+from aura_core.mission.model import MissionError
+from aura_msgs.msg import FleetState, Plan, TaskStates
+from aura_ros import topics
+from aura_ros.conversions.views import plan_from_ros, robot_view_from_ros, task_view_from_ros
+from aura_ros.lifetime import run_node, wall_timer
+from aura_ros.parameters import declare, declare_positive
+
+_INPUTS = {topics.FLEET: FleetState, topics.TASKS: TaskStates, topics.PLAN: Plan}
+_SILENT = "no word from the allocator"
+_BUSIEST = 0.2
+"""The largest share of the time spent drawing. A big mission gets fewer pictures a second."""
+
+
+class MarkerNode(Node):
+    """Turns the allocator's state into a picture. It needs neither TF nor a clock.
+
+    Subscribes: `aura/fleet` (FleetState), `aura/tasks` (TaskStates), `aura/plan` (Plan).
+    Publishes: `aura/markers` (MarkerArray, latched), whenever the picture has changed.
+    Parameters: `mission`, `rate`, `allocator_timeout`.
+    """
+
+    def __init__(self) -> None:
+        super().__init__("markers")
+        path = declare(self, "mission", "", "A mission file, for its extent and paths. Optional.")
+        rate = declare_positive(self, "rate", 5.0, "The most pictures in one real second.")
+        self._timeout = declare_positive(
+            self, "allocator_timeout", 3.0, "Real seconds of silence that the status line reports."
+        )
+        mission = load_mission(Path(path)) if path else Mission()
+        self._scene = Scene(mission.name, mission.frame, travel=mission.travel)
+        self._look = Look(Layout.of(mission) if mission.tasks else None)
+        self._drawn: Scene | None = None
+        self._unread: dict[str, bytes] = {}
+        self._heard_at: float | None = None
+        self._rest_until = 0.0
+
+        self._markers = self.create_publisher(MarkerArray, topics.MARKERS, topics.LATCHED_QOS)
+        for topic, kind in _INPUTS.items():
+            # Raw, so that only the messages that get drawn are decoded.
+            keep = partial(self._keep, topic)
+            self.create_subscription(kind, topic, keep, topics.LATCHED_QOS, raw=True)
+        wall_timer(self, rate, self._publish)
+
+    def _keep(self, topic: str, data: bytes) -> None:
+        self._unread[topic] = data
+        if topic == topics.FLEET:
+            self._heard_at = time.monotonic()
+
+    def _publish(self) -> None:
+        now, cpu = time.monotonic(), time.thread_time()
+        if self._heard_at is None or now < self._rest_until:
+            return
+        while self._unread:
+            topic, data = self._unread.popitem()
+            try:
+                self._scene = _updated(self._scene, deserialize_message(data, _INPUTS[topic]))
+            except MissionError as error:
+                self.get_logger().warning(f"Ignoring {topic}: {error}", throttle_duration_sec=10)
+        scene = self._scene
+        if now - self._heard_at > self._timeout:
+            scene = replace(scene, notice=_SILENT)
+        if scene != self._drawn:
+            markers, self._look = draw(scene, self._look)
+            self._markers.publish(markers)
+            self._drawn = scene
+        self._rest_until = now + (time.thread_time() - cpu) / _BUSIEST
+
+
+def _updated(scene: Scene, message: FleetState | TaskStates | Plan) -> Scene:
+    if isinstance(message, Plan):
+        return replace(scene, plan=plan_from_ros(message))
+    if isinstance(message, TaskStates):
+        totals = Totals(
+            message.done, message.missed, message.cancelled, message.value_won, message.value_lost
+        )
+        return replace(scene, tasks=tuple(map(task_view_from_ros, message.tasks)), totals=totals)
+    return replace(
+        scene,
+        name=message.mission or scene.name,
+        frame=message.header.frame_id or scene.frame,
+        time=message.time,
+        robots=tuple(map(robot_view_from_ros, message.robots)),
+        notice="paused" if message.paused else "",
+    )
+
+
+def main() -> None:
+    """The `markers` executable."""
+    run_node(MarkerNode)

@@ -1,0 +1,39 @@
+"""All that one picture shows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from aura_core.execution.views import PlanView, RobotView, TaskView, Totals
+from aura_core.mission.model import Point
+from aura_core.mission.travel import StraightLines, Travel
+
+
+@dataclass(frozen=True)
+class Scene:
+    """A mission at one `time`. The parts arrive separately, so they may name unknown ids."""
+
+    name: str = "mission"
+    frame: str = "map"
+    time: float = 0.0
+    robots: Sequence[RobotView] = ()
+    tasks: Sequence[TaskView] = ()
+    plan: PlanView | None = None
+    totals: Totals = field(default_factory=Totals)
+    notice: str = ""
+    """For the status line, such as that the mission is paused."""
+    travel: Travel = field(default_factory=StraightLines)
+
+    def positions(self) -> Iterator[Point]:
+        """Where the robots and the tasks are."""
+        yield from (view.robot.position for view in self.robots)
+        yield from (view.task.position for view in self.tasks)
+
+    def capabilities(self) -> Iterator[str]:
+        """Every mention of a capability: by the robots, then by the tasks."""
+        for robot in self.robots:
+            yield from robot.robot.capabilities
+        for view in self.tasks:
+            yield view.task.requires
+            yield from (entry.need.capability for entry in view.needs)

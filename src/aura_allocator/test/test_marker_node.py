@@ -1,0 +1,88 @@
+import os
+import time
+from pathlib import Path
+
+import pytest
+import rclpy
+import yaml
+from rclpy.executors import SingleThreadedExecutor
+from visualization_msgs.msg import MarkerArray
+
+from aura_allocator.marker_node import MarkerNode
+from aura_core.execution.views import Link, PlanView, RobotView, TaskState, TaskView
+from aura_core.mission.model import MissionError, Robot, Task
+from aura_core.planning.forecast import Support
+from aura_msgs.msg import FleetState, Plan, RobotState, TaskStates
+from aura_ros import topics
+from aura_ros.conversions.basics import header
+from aura_ros.conversions.views import plan_to_ros, robot_view_to_ros, task_view_to_ros
+
+CONFIG = Path(__file__).parents[3] / "config"
+
+
+@pytest.fixture
+def start():
+    nodes = []
+
+    def start(*parameters):
+        arguments = [word for parameter in parameters for word in ("-p", parameter)]
+        rclpy.init(args=["--ros-args", "-r", f"__ns:=/markers_test_{os.getpid()}", *arguments])
+        nodes.append(MarkerNode())
+        nodes.append(rclpy.create_node("allocator"))
+        return nodes
+
+    yield start
+    for node in nodes:
+        node.destroy_node()
+    rclpy.try_shutdown()
+
+
+def test_the_picture_follows_the_allocator(start):
+    markers, allocator = start("rate:=50", "allocator_timeout:=0.3")
+    executor = SingleThreadedExecutor()
+    executor.add_node(markers)
+    executor.add_node(allocator)
+    pictures = []
+    allocator.create_subscription(MarkerArray, topics.MARKERS, pictures.append, topics.LATCHED_QOS)
+
+    def wait_for(text):
+        deadline = time.monotonic() + 30
+        while not (pictures and text in [marker.text for marker in pictures[-1].markers]):
+            assert time.monotonic() < deadline, f"never drew {text!r}"
+            executor.spin_once(timeout_sec=0.05)
+        return pictures[-1].markers
+
+    fleet = allocator.create_publisher(FleetState, topics.FLEET, topics.LATCHED_QOS)
+    tasks = allocator.create_publisher(TaskStates, topics.TASKS, topics.LATCHED_QOS)
+    plan = allocator.create_publisher(Plan, topics.PLAN, topics.LATCHED_QOS)
+    dozer = RobotView(Robot("dozer", ("debris",), (0, 0), 5), Link.CONNECTED)
+    house = TaskView(Task("house", (600, 250), "search", 400, 300, 620), TaskState.ASSIGNED)
+    support = Support("house", "debris", 0.4, 150, "dozer", 160, True)
+    fleet.publish(
+        FleetState(header=header(100, "site"), time=100.0, robots=[robot_view_to_ros(dozer)])
+    )
+    tasks.publish(TaskStates(tasks=[task_view_to_ros(house)]))
+    plan.publish(plan_to_ros(PlanView("aura", supports=(support,))))
+    assert {m.header.frame_id for m in wait_for("40% debris: dozer in 60 s")} == {"site"}
+    wait_for("no word from the allocator")
+
+    fleet.publish(FleetState(time=200.0, robots=[RobotState()]))  # No id: the last one stands.
+    tasks.publish(TaskStates(done=1))
+    last = wait_for("mission | t = 100 s | 1 done, 0 missed, 0 open")
+    assert [marker.text for marker in last if marker.ns == "labels" and marker.text] == ["dozer"]
+
+
+def test_the_parameter_file_holds_the_defaults(start):
+    node, _ = start()
+    values = {name: each.value for name, each in node.get_parameters_by_prefix("").items()}
+    for ros_own in ("use_sim_time", "start_type_description_service"):
+        values.pop(ros_own, None)
+    assert yaml.safe_load((CONFIG / "markers.yaml").read_text())["/**"]["ros__parameters"] == values
+
+
+@pytest.mark.parametrize(
+    ("parameter", "named"), [("rate:=0", "rate"), ("mission:=nowhere.yaml", "nowhere")]
+)
+def test_a_bad_parameter_is_named(start, parameter, named):
+    with pytest.raises(MissionError, match=named):
+        start(parameter)
