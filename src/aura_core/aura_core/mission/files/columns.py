@@ -9,7 +9,7 @@ from aura_core.mission.files import limits
 from aura_core.mission.files.entry import key_name
 from aura_core.mission.files.members import NEED_FIELDS, ROBOT_FIELDS, TASK_FIELDS
 from aura_core.mission.files.nodes import Items, Node, Pairs, Scalar, Source
-from aura_core.mission.files.problems import Problem, nearest
+from aura_core.mission.files.problems import Problem, Report, nearest
 
 COLUMNS = {
     "robots": ("id", "x", "y", "capabilities", "speed", "radius", "flying"),
@@ -21,6 +21,7 @@ COLUMNS = {
 _FIELDS = {"robots": ROBOT_FIELDS, "tasks": TASK_FIELDS}
 _TEXT_FIELDS = frozenset(("id", "capabilities", "flying", "requires", "capability"))
 _WITH_UNIT = re.compile(r"(.*)[(\[]([^()\[\]]*)[)\]]")
+_TO_IGNORE = "Start the heading of a column of your own with #"
 _NEED = re.compile(r"need_?([1-9][0-9]?)?_(.*)")
 
 
@@ -51,31 +52,30 @@ def column(heading: str, table: str) -> Column | None:
     return Column(name, 0, unit) if name in COLUMNS[table] else None
 
 
-def is_note(heading: str) -> bool:
-    """Whether the column is for the user's own remarks."""
-    return heading.startswith("#") or heading.lower() == "notes"
-
-
-def header_problems(headings: list[str], table: str, file: str, line: int) -> list[Problem]:
-    """The unknown, repeated and missing columns."""
-    problems = []
-    seen: set[tuple[str, int]] = set()
-    meant: set[str] = set()
-    for heading in filter(None, headings):
+def check_header(headings: list[str], table: str, row: Node, report: Report) -> list[Problem]:
+    """The mistakes in the header `row`. A column that is merely ignored gets a warning."""
+    mistakes: list[tuple[str, str]] = []
+    present: set[tuple[str, int]] = set()
+    unknown = []
+    for heading in headings:
         if found := column(heading, table):
-            if (found.field, found.need) in seen:
-                problems.append((heading, "the column is repeated; keep one of the two"))
-            seen.add((found.field, found.need))
-        elif not is_note(heading):
-            if match := nearest(heading, COLUMNS[table]):
-                meant.add(match)
-            remedy = f"did you mean {match!r}?" if match else f"use {', '.join(COLUMNS[table])}."
-            problems.append((heading, f"unknown column; {remedy} Put # before one to ignore it"))
+            if (found.field, found.need) in present:
+                mistakes.append((heading, "the column is repeated; keep one of the two"))
+            present.add((found.field, found.need))
+        elif heading and not heading.startswith("#"):
+            unknown.append(heading[:60])
+    names = {f"need_{field}" if need else field for field, need in present if need <= 1}
+    absent = [name for name in COLUMNS[table] if name not in names]
+    for heading in unknown:
+        if match := nearest(heading, absent):
+            absent.remove(match)
+            mistakes.append((heading, f"unknown column; did you mean {match!r}? {_TO_IGNORE}"))
+        else:
+            message = f"ignored, as it is not one of {', '.join(COLUMNS[table])}. {_TO_IGNORE}"
+            report.warn(row.problem(message, "header", heading))
     required = {"x", "y", *(name for name, field in _FIELDS[table].items() if field.required)}
-    for name in COLUMNS[table]:
-        if name in required and (name, 0) not in seen and name not in meant:
-            problems.append((name, "the column is missing; add it"))
-    return [Problem(file, line, message, "header", name[:60]) for name, message in problems]
+    mistakes += [(name, "the column is missing; add it") for name in absent if name in required]
+    return [row.problem(message, "header", name) for name, message in mistakes]
 
 
 def row_node(cells: list[tuple[Column, str]], source: Source, line: int) -> Pairs:

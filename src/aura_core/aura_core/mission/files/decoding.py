@@ -18,9 +18,10 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_TIDYING = (("\ufeff", ""), ("\u200b", ""), ("\xa0", " "), ("\r\n", "\n"), ("\r", "\n"))
 _COMMENT = re.compile(r"(?:^|(?<=\s))#.*")
 # Western words have an accent here and there; other scripts, misread, have nothing else.
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{3}|\ufffd")
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|\ufffd")
 
 
 def read_text(path: Path, report: Report, remedy: str, encoding: str | None = None) -> str:
@@ -35,6 +36,7 @@ def read_text(path: Path, report: Report, remedy: str, encoding: str | None = No
             before = data[: getattr(error, "start", 0)].decode("latin-1")
             message = f"is not valid {encoding} text; {remedy}"
             raise MissionFileError(Problem(str(path), before.count("\n") + 1, message)) from None
+        _refuse_mixture(data, path, remedy)
         text = _as_western(data, path, report, remedy)
     if "\0" in text:
         raise MissionFileError(Problem(str(path), 0, "is not a text file; save it as UTF-8 text"))
@@ -67,6 +69,17 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return "utf-16-be" if even > odd else "utf-16-le"
 
 
+def _refuse_mixture(data: bytes, path: Path, remedy: str) -> None:
+    """A code page would garble the rest of a UTF-8 file that has a few stray bytes."""
+    text = data.decode("utf-8", errors="replace")
+    strays = text.count("\ufffd")
+    accented = len(text) - len(text.encode("ascii", errors="ignore")) - strays
+    if accented >= strays:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        message = f"mixes UTF-8 with another encoding; retype this line and {remedy}"
+        raise MissionFileError(Problem(str(path), line, message))
+
+
 def _as_western(data: bytes, path: Path, report: Report, remedy: str) -> str:
     """Read a legacy code page as Windows-1252, saying so wherever the guess could matter."""
     text = _tidy(data.decode("cp1252", errors="replace"))
@@ -77,7 +90,7 @@ def _as_western(data: bytes, path: Path, report: Report, remedy: str) -> str:
             message = f"is not UTF-8, and its encoding cannot be told; {remedy}"
             raise MissionFileError(Problem(str(path), number, message))
         if guess is None and not content.isascii():
-            word = next((word for word in re.split("[ \t,;]", content) if not word.isascii()))
+            word = next(word for word in re.split("[ \t,;]", content) if not word.isascii())
             message = f"is not UTF-8 and was read as Windows-1252; if {quote(word)} is wrong, "
             guess = Problem(str(path), number, message + remedy)
     if guess:
@@ -86,5 +99,7 @@ def _as_western(data: bytes, path: Path, report: Report, remedy: str) -> str:
 
 
 def _tidy(text: str) -> str:
-    """Drop byte-order marks and the end-of-file mark of DOS, and unify line ends."""
-    return text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    """Drop invisible marks, and unify line ends and spaces."""
+    for old, new in _TIDYING:
+        text = text.replace(old, new)
+    return text.rstrip("\x1a")  # DOS's end-of-file mark

@@ -27,6 +27,10 @@ def parse_document(text: str, source: Source) -> Node:
     return roots[0] if roots else Scalar(source, 1, "")
 
 
+class _MergeKey(Scalar):
+    """An unquoted `<<`."""
+
+
 @dataclass
 class _Open:
     """A list or mapping whose end has not been reached."""
@@ -55,8 +59,7 @@ class _Builder:
             self._add(self._scalar(line, event), event.anchor, 1)
         elif isinstance(event, yaml.CollectionStartEvent):
             if len(self.open) > limits.NESTING:
-                message = f"nesting is over the limit of {limits.NESTING} levels; check the brackets"
-                raise self._refusal(line, message)
+                raise self._refusal(line, syntax.TOO_DEEP)
             self.open.append(_Open(line, event.anchor, self.values))
             self.values += 1
         elif isinstance(event, yaml.CollectionEndEvent):
@@ -84,6 +87,8 @@ class _Builder:
         if len(text) > limits.VALUE_CHARACTERS:
             message = f"a value is over the limit of {limits.VALUE_CHARACTERS} characters"
             raise self._refusal(line, f"{message}; check its quotes")
+        if text == "<<" and not event.style:
+            return _MergeKey(self.source, line, text)
         return Scalar(self.source, line, "" if text in _NULLS and not event.style else text)
 
     def _pairs(self, ended: _Open) -> Pairs:
@@ -92,7 +97,7 @@ class _Builder:
         for key, value in zip(ended.children[::2], ended.children[1::2], strict=True):
             if not isinstance(key, Scalar):
                 raise self._refusal(key.line, "a key must be a name; check the brackets")
-            if key.text != "<<" or is_blank(value):
+            if not isinstance(key, _MergeKey):
                 pairs.append((key, value))
                 continue
             for parent in value.items if isinstance(value, Items) else [value]:

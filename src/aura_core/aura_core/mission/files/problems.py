@@ -61,8 +61,7 @@ class Report:
 
     def warn(self, problem: Problem) -> None:
         """Note a remark that does not stop the file from loading."""
-        if len(self.warnings) < limits.PROBLEMS:
-            self.warnings.append(problem)
+        self.warnings.append(problem)
 
     def raise_errors(self) -> None:
         """Raise MissionFileError if any error was noted."""

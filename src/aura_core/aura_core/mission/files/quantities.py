@@ -13,6 +13,7 @@ from aura_core.mission.files.problems import BadValueError, quote
 
 _LONGEST = 80
 _SPELLING = str.maketrans({"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"})
+_SPELLING |= {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}  # Full-width forms
 _SIMPLE = re.compile(r"-?[0-9]+(\.([0-9]{1,2}|[0-9]{4,}))?")
 _TERM = re.compile(r"([0-9.,](?:[0-9.,'_ ]*[0-9.])?)(e[+-]?[0-9]{1,3})? *([a-z/%]*) *")
 _CLOCK = re.compile(r"([0-9]+):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?")
@@ -74,7 +75,8 @@ def _units(sizes: Mapping[str, str]) -> dict[str, Fraction]:
 NUMBER = Quantity("a number, as in 400 or 2.5", {})
 SHARE = Quantity("a number or a percentage, as in 0.4 or 40%", _units({"%": "1/100"}))
 LENGTH = Quantity(
-    "a length, as in 250 or 1.2 km", _units({"m": "1", "km": "1000", "cm": "0.01", "mm": "0.001"})
+    "a length, as in 250 or 1.2 km",
+    _units({"m metre metres meter meters": "1", "km": "1000", "cm": "0.01", "mm": "0.001"}),
 )
 SPEED = Quantity("a speed, as in 5 or 18 km/h", _units({"m/s": "1", "km/h": "10/36"}))
 TIME = Quantity(

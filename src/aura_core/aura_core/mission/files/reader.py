@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from aura_core.mission.files import limits, values
 from aura_core.mission.files.decoding import read_text
@@ -48,7 +48,9 @@ def load_mission(path: str | os.PathLike[str]) -> Mission:
     report = Report()
     top = Entry(_read_root(file, report), "", MISSION_FIELDS, report)
     robots, tasks = Roster[Robot]("robot"), Roster[Task]("task")
-    fields = {key: top.values[key] for key in ("name", "frame", "discount") if key in top.values}
+    fields: dict[str, Any] = {
+        key: top.values[key] for key in ("name", "frame", "discount") if key in top.values
+    }
     fields["robots"] = _read_members(top, robots, read_robot, limits.ROBOTS)
     fields["tasks"] = _read_members(top, tasks, read_task, limits.TASKS)
     if "simulation" in top.given:
@@ -87,7 +89,9 @@ def parse_task(text: str, **overrides: object) -> Task:
 def _read_root(file: Path, report: Report) -> Node:
     root = parse_document(read_text(file, report, "save the file as UTF-8"), Source(str(file)))
     if is_blank(root):
-        raise MissionFileError(root.problem("is empty; list robots and tasks, or write `tasks: []`"))
+        raise MissionFileError(
+            root.problem("is empty; list robots and tasks, or write `tasks: []`")
+        )
     if file.suffix.lower() in (".csv", ".tsv"):
         message = f"is a table; name it in a mission file, as in `tasks: {file.name}`"
         raise MissionFileError(root.problem(message))
@@ -115,7 +119,9 @@ def _read_members(
         nodes = top.items(key, limit)
     misspelt = key not in top.given and not top.sound
     roster.complete = len(top.report.errors) == errors_before and not misspelt
-    members = [read(node, label(roster.kind, node, n), top.report) for n, node in enumerate(nodes, 1)]
+    members = [
+        read(node, label(roster.kind, node, n), top.report) for n, node in enumerate(nodes, 1)
+    ]
     for member in members:
         roster.add(member)
     return tuple(member.built for member in members)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Generic, TypeVar
 
+from aura_core.mission.files import limits
 from aura_core.mission.files.entry import Entry
 from aura_core.mission.files.members import Member
 from aura_core.mission.files.problems import Report, quote, suggest
@@ -49,7 +50,9 @@ class Roster(Generic[T]):
         return self.members.get(member_id)
 
 
-def warn_of_missing_capabilities(robots: Roster[Robot], tasks: Roster[Task], report: Report) -> None:
+def warn_of_missing_capabilities(
+    robots: Roster[Robot], tasks: Roster[Task], report: Report
+) -> None:
     """Warn once of each capability that a task asks for and no robot has."""
     fleet = {
         name
@@ -60,7 +63,7 @@ def warn_of_missing_capabilities(robots: Roster[Robot], tasks: Roster[Task], rep
     for task in tasks.members.values():
         for entry, field in ((task.entry, "requires"), *((n, "capability") for n in task.needs)):
             name = entry.values.get(field)
-            if name is not None and name not in seen:
+            if name is not None and name not in seen and len(report.warnings) < limits.PROBLEMS:
                 seen.add(name)
                 remedy = suggest(name, fleet, "add a robot that has it")
                 report.warn(entry.problem(field, f"no robot has {quote(name)}; {remedy}"))

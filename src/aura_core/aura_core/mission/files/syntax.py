@@ -8,9 +8,12 @@ from collections.abc import Iterator
 
 import yaml
 
+from aura_core.mission.files import limits
 from aura_core.mission.files.problems import MissionFileError, Problem
 
 LineEvent = tuple[int, yaml.Event]
+
+TOO_DEEP = f"nesting is over the limit of {limits.NESTING} levels; check the brackets"
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _JSON_TOKEN = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"|[\[\]{}\n]|[^\s\[\]{},:"]+')
@@ -28,11 +31,12 @@ def events(text: str, file: str) -> Iterator[LineEvent]:
 
     JSON is nearly a subset of YAML, but YAML parsers refuse its tabs and surrogate escapes.
     """
-    if text.lstrip().startswith("{"):
+    named_json = file.lower().endswith(".json")
+    if named_json or text.lstrip().startswith("{"):
         try:
             json.loads(text, parse_int=str, strict=False)
         except json.JSONDecodeError as error:
-            if file.lower().endswith(".json"):
+            if named_json:
                 message = (
                     f"is not valid JSON at column {error.colno} ({error.msg}); "
                     "check the commas, quotes and brackets up to there"
@@ -66,7 +70,7 @@ def _yaml_events(text: str, file: str) -> Iterator[LineEvent]:
         raise MissionFileError(Problem(file, text.count("\n", 0, found.start()) + 1, message))
     try:
         for event in yaml.parse(text, _LOADER):
-            yield event.start_mark.line + 1, event
+            yield event.start_mark.line + 1 if event.start_mark else 0, event
     except yaml.MarkedYAMLError as error:
         raise MissionFileError(_syntax_problem(error, text, file)) from None
 
@@ -74,7 +78,9 @@ def _yaml_events(text: str, file: str) -> Iterator[LineEvent]:
 def _syntax_problem(error: yaml.MarkedYAMLError, text: str, file: str) -> Problem:
     lines = text.split("\n")
     index = min(error.problem_mark.line if error.problem_mark else 0, len(lines) - 1)
-    cause = error.problem
+    cause = error.problem or ""
+    if "nesting depth" in cause:  # libyaml reads ahead, and can meet its own limit first.
+        return Problem(file, index + 1, TOO_DEEP)
     if error.context_mark and error.context_mark.line != index:
         cause = f"{cause}, {error.context} from line {error.context_mark.line + 1}"
     if "\t" in lines[index]:

@@ -5,10 +5,10 @@ from __future__ import annotations
 import csv
 import io
 from collections.abc import Iterator
-from itertools import zip_longest
+from itertools import chain, zip_longest
 
 from aura_core.mission.files import limits, values
-from aura_core.mission.files.columns import COLUMNS, Column, column, header_problems, row_node
+from aura_core.mission.files.columns import COLUMNS, Column, check_header, column, row_node
 from aura_core.mission.files.decoding import read_text
 from aura_core.mission.files.entry import Entry, Field, peek
 from aura_core.mission.files.nodes import Node, Pairs, Scalar, Source, describe
@@ -23,6 +23,7 @@ from aura_core.mission.files.quantities import decimal_mark_shown
 
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN_LINES = 50
+_END = "\ufeff"  # Decoding leaves none in the text.
 _DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 _OTHER_MARK = {".": ",", ",": "."}
 
@@ -70,7 +71,8 @@ def read_table(top: Entry, table: str, limit: int) -> list[Node]:
     try:
         text = read_text(path, top.report, remedy, options.values.get("encoding"))
         delimiter, header_line = _find_header(text, table, str(path))
-        rows = _read_rows(_records(text, delimiter, header_line, str(path)), table, str(path), limit)
+        records = _records(text, delimiter, header_line, str(path))
+        rows = _read_rows(records, table, str(path), limit, top.report)
     except MissionFileError as error:
         _pass_on(error, options, top.report)
         return []
@@ -94,7 +96,7 @@ def _find_header(text: str, table: str, file: str) -> tuple[str, int]:
     for number, line in enumerate(lines, 1):
         for delimiter in _DELIMITERS:
             headings = line.split(delimiter, limits.COLUMNS)
-            known = len({column(heading.strip(' "\t\xa0'), table) for heading in headings} - {None})
+            known = len({column(heading.strip(' "\t'), table) for heading in headings} - {None})
             if known > best:
                 best, found = known, (delimiter, number)
     if found is None:
@@ -106,10 +108,15 @@ def _find_header(text: str, table: str, file: str) -> tuple[str, int]:
 def _records(text: str, delimiter: str, start: int, file: str) -> Iterator[tuple[int, list[str]]]:
     """The line and the trimmed cells of each row that is not empty, from line `start` on."""
     lines = io.StringIO(text.split("\n", start - 1)[-1])
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    # A quote left open would swallow the rows below it, and with them this last line.
+    reader = csv.reader(chain(lines, ["\n", _END]), delimiter=delimiter, skipinitialspace=True)
     line = start
     try:
         for cells in reader:
+            if cells == [_END]:
+                return
+            if cells and cells[-1].endswith(_END):
+                raise csv.Error("a quote is never closed")
             if any(cells) and "".join(cells).strip():
                 yield line, [cell.strip() for cell in cells]
             line = start + reader.line_num
@@ -119,7 +126,7 @@ def _records(text: str, delimiter: str, start: int, file: str) -> Iterator[tuple
 
 
 def _read_rows(
-    records: Iterator[tuple[int, list[str]]], table: str, file: str, limit: int
+    records: Iterator[tuple[int, list[str]]], table: str, file: str, limit: int, report: Report
 ) -> list[_Row]:
     line, headings = next(records)
     while not headings[-1]:
@@ -127,7 +134,7 @@ def _read_rows(
     if len(headings) > limits.COLUMNS:
         message = f"is over the limit of {limits.COLUMNS} columns; remove the unused ones"
         raise MissionFileError(Problem(file, line, message))
-    problems = header_problems(headings, table, file, line)
+    problems = check_header(headings, table, Node(Source(file), line), report)
     columns = [column(heading, table) for heading in headings]
     rows: list[_Row] = []
     for line, cells in records:
@@ -136,7 +143,9 @@ def _read_rows(
             raise MissionFileError(Problem(file, line, message))
         if message := _row_mistake(headings, cells):
             problems.append(Problem(file, line, message))
-        rows.append((line, [(c, text) for c, text in zip(columns, cells, strict=False) if c and text]))
+        rows.append(
+            (line, [(c, text) for c, text in zip(columns, cells, strict=False) if c and text])
+        )
     if problems:
         raise MissionFileError(*problems)
     return [row for row in rows if row[1]]

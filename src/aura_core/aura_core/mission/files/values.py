@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
+from aura_core.mission.files import limits
 from aura_core.mission.files.nodes import Items, Node, Pairs, Scalar, describe, is_blank
 from aura_core.mission.files.problems import BadValueError
 from aura_core.mission.files.quantities import LENGTH, NUMBER, SHARE, Quantity
@@ -64,6 +65,8 @@ def capabilities(node: Node) -> tuple[str, ...]:
     else:
         parts = re.split("[,;|\n]", text(node))
         items = [Scalar(node.source, node.line, part.strip()) for part in parts]
+    if len(items) > limits.CAPABILITIES_PER_ROBOT:
+        raise BadValueError(f"is over the limit of {limits.CAPABILITIES_PER_ROBOT} capabilities")
     return tuple(capability(item) for item in items if not is_blank(item))
 
 
