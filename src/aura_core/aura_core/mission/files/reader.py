@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -39,6 +41,19 @@ MISSION_FIELDS = {
 }
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """The node tree has no cycles, and rescanning it as it grows would double a long read."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collector_paused()
 def load_mission(path: str | os.PathLike[str]) -> Mission:
     """Read a YAML or JSON mission file, and the tables that it names.
 
