@@ -16,6 +16,11 @@ def shared_files(name: str) -> list[tuple[str, list[str]]]:
         for file in sorted(Path("share", name).rglob("[!.]*"))
         if file.is_file() and "__pycache__" not in file.parts
     ]
+    if not files:
+        raise SystemExit(
+            f"{NAME}: share/{name} must be a link to the repository's {name}/, but has no files. "
+            "Build from a whole clone that keeps symbolic links."
+        )
     return [(str(Path("share", NAME, *file.parent.parts[1:])), [str(file)]) for file in files]
 
 

@@ -11,11 +11,9 @@ find_package(std_msgs REQUIRED)
 file(GLOB interfaces RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS
   msg/*.msg srv/*.srv action/*.action
 )
-if(interfaces)
-  rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces}
-    DEPENDENCIES action_msgs builtin_interfaces geometry_msgs std_msgs
-  )
-endif()
+rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces}
+  DEPENDENCIES action_msgs builtin_interfaces geometry_msgs std_msgs
+)
 
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()

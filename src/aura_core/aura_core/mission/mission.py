@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from aura_core.mission.model import FieldError, Robot, Task, check_name, check_range
 from aura_core.mission.travel import StraightLines, Travel
-from aura_core.mission.truth import Truth
+from aura_core.mission.truth import RobotJoins, Truth
 
 DEFAULT_DISCOUNT = 0.99
 
@@ -37,3 +37,15 @@ class Mission:
             for entry_id, count in Counter(entry.id for entry in entries).items():
                 if count > 1:
                     raise FieldError(kind, f"the id {entry_id!r} is used {count} times")
+
+    @property
+    def all_robots(self) -> tuple[Robot, ...]:
+        """The robots, then those that join in the course of a simulation."""
+        events = self.simulation.events
+        return (*self.robots, *(event.robot for event in events if isinstance(event, RobotJoins)))
+
+    def with_seed(self, seed: int | None) -> Mission:
+        """This mission with its uncertain needs drawn from another seed. None keeps its own."""
+        return (
+            self if seed is None else replace(self, simulation=replace(self.simulation, seed=seed))
+        )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from dataclasses import dataclass
 
 Point = tuple[float, float]
@@ -14,6 +15,7 @@ TIME_TOLERANCE = 1e-6
 LARGEST_NUMBER = 1e12
 """Bound on every position, time and value, so that sums of them cannot overflow."""
 
+_JOINERS = dict.fromkeys((0x200C, 0x200D))  # Invisible, but part of Persian words and of emoji.
 _ROS_NAME = re.compile(r"[A-Za-z](_?[A-Za-z0-9])*_?")
 
 
@@ -37,7 +39,9 @@ def check_range(
     if math.isnan(value):
         raise FieldError(field, "must be a number, not NaN")
     if value < low or (above and value == low):
-        raise FieldError(field, f"must be {'above' if above else 'at least'} {low:g}, not {value:g}")
+        raise FieldError(
+            field, f"must be {'above' if above else 'at least'} {low:g}, not {value:g}"
+        )
     if value > high:
         raise FieldError(field, f"must be at most {high:g}, not {value:g}")
 
@@ -54,7 +58,9 @@ def check_name(field: str, name: str) -> None:
         raise FieldError(field, "must not be empty")
     if len(name) > 200:
         raise FieldError(field, f"must be at most 200 characters, not {len(name)}")
-    if not name.isprintable():
+    if name != name.strip():
+        raise FieldError(field, f"must not start or end with a space, as {name!r} does")
+    if not name.translate(_JOINERS).isprintable():
         raise FieldError(field, f"must not hold control characters, as {name!r} does")
 
 
@@ -71,7 +77,7 @@ def check_robot_id(robot_id: str) -> None:
 
 def capability_name(text: str) -> str:
     """The spelling under which a capability is compared: trimmed and in lower case."""
-    return text.strip().lower()
+    return unicodedata.normalize("NFC", text.strip().lower())
 
 
 @dataclass(frozen=True)

@@ -52,6 +52,9 @@ def rest_of_path(path: Sequence[Point], metres: float) -> Sequence[Point]:
         length = math.dist(a, b)
         if metres < length:
             share = metres / length
-            return ((a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])), *path[index + 1 :])
+            return (
+                (a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])),
+                *path[index + 1 :],
+            )
         metres -= length
     return path[-1:]

@@ -1,0 +1,7 @@
+# The recorder's defaults. The launch arguments of the same names override them.
+/**:
+  ros__parameters:
+    mission: ""
+    seed: -1               # -1 is the mission file's.
+    report: ""             # A JSON file for the result. Empty writes none.
+    exit_when_done: false

@@ -1,0 +1,1 @@
+"""The parts of the allocator node. They convert messages and keep time, and decide nothing."""

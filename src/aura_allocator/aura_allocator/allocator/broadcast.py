@@ -1,0 +1,88 @@
+"""Publishes what the allocator shows: the fleet, the tasks, the plan and events."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable
+from dataclasses import asdict
+
+from rclpy.node import Node
+
+from aura_core.execution.coordinator import Coordinator
+from aura_core.execution.views import Event
+from aura_core.mission.mission import Mission
+from aura_core.reporting.run_report import event_line
+from aura_msgs import msg
+from aura_ros import topics
+from aura_ros.conversions.basics import header
+from aura_ros.conversions.views import (
+    event_to_ros,
+    plan_to_ros,
+    robot_view_to_ros,
+    task_view_to_ros,
+)
+
+_REFRESH_PERIOD = 0.5
+"""Real seconds between task messages when only progress has changed."""
+
+_REST_FACTOR = 4
+"""After publishing the tasks, rest this many times as long as that took."""
+
+
+class Broadcast:
+    """Keeps the latched topics current, without letting a large mission crowd out the robots."""
+
+    def __init__(self, node: Node, mission: Mission, coordinator: Coordinator) -> None:
+        self._node = node
+        self._mission = mission
+        self._coordinator = coordinator
+        self._fleet = node.create_publisher(msg.FleetState, topics.FLEET, topics.LATCHED_QOS)
+        self._tasks = node.create_publisher(msg.TaskStates, topics.TASKS, topics.LATCHED_QOS)
+        self._plan = node.create_publisher(msg.Plan, topics.PLAN, topics.LATCHED_QOS)
+        self._events = node.create_publisher(msg.Event, topics.EVENTS, topics.EVENTS_QOS)
+        self._session = self._tasks_version = time.time_ns()
+        self._allowed_at = self._refresh_at = 0.0
+        self._outdated = True
+
+    def announce(self, events: Iterable[Event], changed: bool) -> None:
+        """Log and publish events. `changed` says that the tasks and the plan are out of date."""
+        self._outdated |= changed
+        for event in events:
+            self._events.publish(event_to_ros(event))
+            if event.warning:
+                self._node.get_logger().warning(event_line(event))
+            else:
+                self._node.get_logger().info(event_line(event))
+
+    def publish(self, now: float) -> None:
+        """Publish the fleet, and the tasks and the plan if they are due."""
+        coordinator, began = self._coordinator, time.monotonic()
+        stamp = header(max(now + coordinator.start, 0.0), self._mission.frame)
+        in_motion = began >= self._refresh_at and not coordinator.settled
+        if began >= self._allowed_at and (self._outdated or in_motion):
+            plan = plan_to_ros(coordinator.plan())
+            plan.header = stamp
+            self._plan.publish(plan)
+            self._tasks_version += 1
+            tasks = [task_view_to_ros(view) for view in coordinator.tasks()]
+            totals = asdict(coordinator.totals)
+            self._tasks.publish(
+                msg.TaskStates(header=stamp, version=self._tasks_version, tasks=tasks, **totals)
+            )
+            self._allowed_at = time.monotonic() + _REST_FACTOR * (time.monotonic() - began)
+            self._refresh_at = began + _REFRESH_PERIOD
+            self._outdated = False
+        self._fleet.publish(
+            msg.FleetState(
+                header=stamp,
+                mission=self._mission.name,
+                session=self._session,
+                mission_start=float(coordinator.start),
+                time=float(now),
+                paused=coordinator.paused,
+                busy=coordinator.busy,
+                settled=coordinator.settled and not self._outdated,
+                tasks_version=self._tasks_version,
+                robots=[robot_view_to_ros(view) for view in coordinator.robots()],
+            )
+        )

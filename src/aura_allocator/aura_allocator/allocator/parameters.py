@@ -1,0 +1,71 @@
+"""The allocator's parameters."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from rclpy.node import Node
+
+from aura_core.execution.settings import CoordinatorSettings
+from aura_core.mission.files import load_mission
+from aura_core.mission.mission import Mission
+from aura_core.planning.plan import SolveOptions
+from aura_ros.parameters import declare, declare_positive
+
+_SOLVE = {
+    "budget": "The most real seconds for one solve.",
+    "seed": "Seeds the planner.",
+    "samples": "Outcomes are enumerated up to this many, and sampled beyond.",
+    "epsilon": "The least gain for which a bid is accepted, or the running plan replaced.",
+}
+_COORDINATOR = {
+    "planner": "The planner's name. `aura plan --help` lists them.",
+    "replan": "False keeps the first plan throughout.",
+    "proactive": "False ignores a stall until the monitor confirms a need.",
+    "replan_period": "Mission seconds between solves while a task is stalled.",
+    "late_after": "Mission seconds that a robot may fall behind before that causes a replan.",
+    "lost_after": "Mission seconds of silence after which a robot is lost.",
+    "auto_join": "Admit an unknown robot when its status is heard.",
+    "need_duration": "Seconds of a helper's work for a need that no one gave a duration.",
+    "history": "How many ended tasks are remembered, beside as many as the mission began with.",
+}
+_SHORTEST_SILENCE = 2.0
+"""Real seconds that a silence must last as well, however fast a simulated clock runs."""
+
+
+@dataclass(frozen=True)
+class AllocatorParameters:
+    """The values that the node was started with."""
+
+    mission: Mission
+    settings: CoordinatorSettings
+    rate: float
+
+    @classmethod
+    def declared_on(cls, node: Node) -> AllocatorParameters:
+        """Declare every parameter, and load the mission."""
+        path = declare(
+            node, "mission", "", "The mission file. Empty starts with no robots or tasks."
+        )
+        frame = declare(
+            node, "frame", "map", "The frame of all positions, if there is no mission file."
+        )
+        rate = declare_positive(node, "rate", 10.0, "Steps, and fleet messages, per real second.")
+        max_tasks = declare(node, "max_tasks", 0, "The most steps in one route. 0 is no limit.")
+        options = SolveOptions(
+            max_tasks=max_tasks or None, **_declare_all(node, _SOLVE, SolveOptions())
+        )
+        settings = CoordinatorSettings(
+            options=options,
+            lost_checks=round(_SHORTEST_SILENCE * rate),
+            **_declare_all(node, _COORDINATOR, CoordinatorSettings()),
+        )
+        return cls(load_mission(path) if path else Mission(frame=frame), settings, rate)
+
+
+def _declare_all(node: Node, descriptions: dict[str, str], defaults: object) -> dict[str, Any]:
+    return {
+        name: declare(node, name, getattr(defaults, name), description)
+        for name, description in descriptions.items()
+    }

@@ -1,0 +1,58 @@
+"""Maps a bring-up to `launch` actions. Only the launch files import this."""
+
+from __future__ import annotations
+
+import atexit
+import shutil
+import tempfile
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from launch import LaunchContext, LaunchDescription
+from launch.actions import DeclareLaunchArgument, OpaqueFunction, RegisterEventHandler, Shutdown
+from launch.event_handlers import OnProcessExit
+from launch_ros.actions import Node
+
+from aura_allocator.bringup.description import BringUp, Choices, NodeSpec
+from aura_allocator.bringup.parameter_file import all_parameter_files
+from aura_ros.lifetime import BAD_INPUT
+
+_RESPAWN_DELAY = 1.0
+
+
+def launch_description(bring_up: BringUp) -> LaunchDescription:
+    """What a launch file returns."""
+    declarations = [
+        DeclareLaunchArgument(each.name, default_value=each.default, description=each.description)
+        for each in bring_up.arguments
+    ]
+    return LaunchDescription([*declarations, OpaqueFunction(function=partial(_actions, bring_up))])
+
+
+def _actions(bring_up: BringUp, context: LaunchContext) -> list[Any]:
+    scratch = Path(tempfile.mkdtemp(prefix="aura-"))
+    atexit.register(shutil.rmtree, scratch, ignore_errors=True)
+    values = {each.name: context.launch_configurations[each.name] for each in bring_up.arguments}
+    actions = []
+    for spec in bring_up.nodes(Choices(bring_up.arguments, values), scratch):
+        node = Node(
+            package=spec.package,
+            executable=spec.executable,
+            name=spec.name,
+            namespace=spec.namespace or None,
+            parameters=[str(path) for path in all_parameter_files(spec, scratch)],
+            arguments=list(spec.arguments),
+            output="screen",
+            respawn=spec.respawn,
+            respawn_delay=_RESPAWN_DELAY,
+        )
+        on_exit = OnProcessExit(target_action=node, on_exit=partial(_after_exit, spec))
+        actions += [RegisterEventHandler(on_exit), node]
+    return actions
+
+
+def _after_exit(spec: NodeSpec, event: Any, context: LaunchContext) -> list[Any]:
+    if not context.is_shutdown and (spec.required or event.returncode == BAD_INPUT):
+        return [Shutdown(reason=f"{spec.full_name} exited")]
+    return []

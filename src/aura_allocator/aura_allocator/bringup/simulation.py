@@ -1,0 +1,79 @@
+"""The bring-up of a simulated mission."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from aura_allocator.bringup.description import (
+    Argument,
+    BringUp,
+    Choices,
+    NodeSpec,
+    given,
+    parameter_files,
+)
+from aura_allocator.bringup.station import (
+    STATION_ARGUMENTS,
+    mission_path,
+    monitor_node,
+    station_nodes,
+)
+from aura_core.mission.files import load_mission
+from aura_core.mission.model import MissionError
+from aura_core.reporting.output import check_writable
+
+_ARGUMENTS = (
+    Argument(
+        "mission", "disaster_relief", "A mission file, or the name of one in config/missions."
+    ),
+    Argument("simulator", "2d", "The simulator: 2d."),
+    Argument(
+        "time_scale", "", "Mission seconds per real second. Empty takes config/sim_bridge.yaml's."
+    ),
+    Argument("report", "", "A JSON file for the result."),
+    Argument("exit_when_done", "false", "Stop everything when the mission ends."),
+    *STATION_ARGUMENTS,
+)
+
+
+def _nodes(choices: Choices, scratch: Path) -> list[NodeSpec]:
+    path, report, seed = mission_path(choices), choices.path("report"), choices.whole_number("seed")
+    if path is None:
+        raise MissionError("mission:= must name a file: a simulation takes its robots from it")
+    choices.one_of("simulator", "2d")
+    if report:
+        check_writable(report)
+    mission = load_mission(path)
+
+    nodes = station_nodes(choices, mission, scratch, use_sim_time=True)
+    nodes += [monitor_node(choices, robot.id) for robot in mission.all_robots]
+    nodes.append(
+        NodeSpec(
+            "aura_allocator",
+            "recorder",
+            "recorder",
+            parameter_files=parameter_files(choices, "recorder.yaml"),
+            parameters=given(
+                mission=path,
+                seed=seed,
+                report=report,
+                exit_when_done=choices.flag("exit_when_done"),
+            ),
+            required=True,
+        )
+    )
+    wait_for = " ".join(node.full_name for node in nodes if node.package != "rviz2")
+    simulator = NodeSpec(
+        "aura_sim_bridge",
+        "sim_bridge",
+        "sim_bridge",
+        parameter_files=parameter_files(choices, "sim_bridge.yaml"),
+        parameters=given(
+            mission=path, seed=seed, time_scale=choices.number("time_scale"), wait_for=wait_for
+        ),
+        respawn=True,
+    )
+    return [*nodes, simulator]
+
+
+SIMULATION = BringUp(_ARGUMENTS, _nodes)

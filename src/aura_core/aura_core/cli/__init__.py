@@ -1,0 +1,46 @@
+"""The `aura` command. Each of its subcommands is a module with `add_parser` and `run`."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import logging
+import os
+import sys
+from collections.abc import Sequence
+
+from aura_core.cli import plan, simulate
+from aura_core.mission.model import MissionError
+
+_COMMANDS = (plan, simulate)
+_BAD_INPUT = 2
+_INTERRUPTED = 130
+_BROKEN_PIPE = 141
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit code."""
+    parser = argparse.ArgumentParser(
+        prog="aura", description="Task allocation for mixed robot fleets under uncertainty."
+    )
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for command in _COMMANDS:
+        command.add_parser(commands).set_defaults(run=command.run)
+    options = parser.parse_args(arguments)
+
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A name may not fit the locale.
+    logging.basicConfig(format="%(message)s")
+    logging.getLogger("aura_core").setLevel(logging.INFO)
+    try:
+        code = options.run(options) or 0
+        sys.stdout.flush()
+    except MissionError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return _BAD_INPUT
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes at exit.
+        return _BROKEN_PIPE
+    return code

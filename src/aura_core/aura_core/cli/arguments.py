@@ -1,0 +1,93 @@
+"""Arguments that several subcommands share."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+from typing import TYPE_CHECKING, Any
+
+from aura_core.mission.files import load_mission
+from aura_core.mission.mission import Mission
+from aura_core.planning.plan import SolveOptions
+from aura_core.planning.planners import DEFAULT_PLANNER, planner_names
+
+if TYPE_CHECKING:
+    Commands = argparse._SubParsersAction[argparse.ArgumentParser]
+else:
+    Commands = Any
+
+
+def add_mission(parser: argparse.ArgumentParser) -> None:
+    """Add the mission file and `--json`."""
+    parser.add_argument("mission", metavar="MISSION", help="a mission file, in YAML or JSON")
+    parser.add_argument("--json", action="store_true", help="print one JSON object, not tables")
+
+
+def add_planner(parser: argparse.ArgumentParser) -> None:
+    """Add `--planner`."""
+    parser.add_argument(
+        "--planner",
+        default=DEFAULT_PLANNER,
+        metavar="NAME",
+        help=f"one of {', '.join(planner_names())} (default: %(default)s)",
+    )
+
+
+def add_solve_options(parser: argparse.ArgumentParser, seed_help: str) -> None:
+    """Add the arguments that `solve_options` reads."""
+    defaults = SolveOptions()
+    parser.add_argument("--seed", type=int, metavar="N", help=seed_help)
+    parser.add_argument(
+        "--budget",
+        type=float,
+        default=defaults.budget,
+        metavar="SECONDS",
+        help="the most time for one solve (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--iterations",
+        type=int,
+        metavar="N",
+        help="refine for this many moves whatever the time, so that the result can be repeated",
+    )
+    parser.add_argument(
+        "--samples",
+        type=int,
+        default=defaults.samples,
+        metavar="N",
+        help="outcomes are enumerated up to this many, and sampled beyond (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--epsilon",
+        type=float,
+        default=defaults.epsilon,
+        metavar="VALUE",
+        help="the least gain for a bid, or for a change of plan (default: %(default)s)",
+    )
+    parser.add_argument("--max-tasks", type=int, metavar="N", help="the most steps in one route")
+
+
+def solve_options(options: argparse.Namespace) -> SolveOptions:
+    """The planner's options from the command line."""
+    return SolveOptions(
+        budget=options.budget,
+        iterations=options.iterations,
+        seed=options.seed or 0,
+        samples=options.samples,
+        epsilon=options.epsilon,
+        max_tasks=options.max_tasks,
+    )
+
+
+def read_mission(options: argparse.Namespace) -> Mission:
+    """Load the mission, and print its warnings on standard error."""
+    mission = load_mission(options.mission)
+    for warning in mission.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    return mission
+
+
+def print_json(result: object) -> None:
+    """Print strict JSON."""
+    print(json.dumps(result, indent=2, allow_nan=False))

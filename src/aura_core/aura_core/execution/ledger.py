@@ -1,0 +1,177 @@
+"""All that the Coordinator knows. The other modules of this package are rules that act on it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from aura_core.execution.contact import Contact, Wait
+from aura_core.execution.messages import Activity, Estimate, OrderId, Status
+from aura_core.execution.records import Records, RobotRecord, Store, TaskRecord
+from aura_core.execution.settings import CoordinatorSettings
+from aura_core.execution.views import Event, EventKind, Link, TaskState
+from aura_core.mission.mission import Mission
+from aura_core.planning.forecast import Forecast
+from aura_core.planning.plan import Plan, Role
+
+
+class Ledger:
+    """The records, which a store keeps safe, and what has been heard since the start."""
+
+    def __init__(
+        self,
+        mission: Mission,
+        settings: CoordinatorSettings,
+        records: Records,
+        now: float,
+        store: Store | None,
+    ) -> None:
+        self.mission = mission
+        self.settings = settings
+        self.now = now
+        self.header = records.mission
+        self.robots = {record.robot.id: record for record in records.robots}
+        self.open = {record.task.id: record for record in records.tasks if not record.end}
+        ended = sorted((r for r in records.tasks if r.end), key=lambda r: r.ended_at or 0.0)
+        self.ended = {record.task.id: record for record in ended}
+        self.contacts = {
+            robot_id: Contact(Wait(now), Link.RETIRED if record.retired else Link.EXPECTED)
+            for robot_id, record in self.robots.items()
+        }
+        self.stalls: dict[str, Estimate] = {}
+        self.forecast = Forecast()
+        self.events: list[Event] = []
+
+        self.changed = True
+        """Calls, routes and assignments must be brought up to date."""
+        self.replan_wanted = True
+        self.stored_seen = {robot_id: record.seen for robot_id, record in self.robots.items()}
+        """For each robot, the last outcome whose effects are in the store."""
+        self._store = store
+        self._unsaved_tasks = dict.fromkeys([*self.open, *self.ended])
+        self._unsaved_robots = dict.fromkeys(self.robots)
+
+    def task(self, task_id: str) -> TaskRecord | None:
+        """The task's record, whether it is open or has ended."""
+        return self.open.get(task_id) or self.ended.get(task_id)
+
+    def put_task(self, record: TaskRecord, *, routine: bool = False) -> None:
+        """Add or replace a task's record. A `routine` change, such as progress, stirs nothing."""
+        task_id = record.task.id
+        self._unsaved_tasks[task_id] = None
+        self.changed |= not routine
+        if record.end is None:
+            self.open[task_id] = record
+            return
+        before = self.task(task_id)
+        totals = self.header.totals.counting(record.task, before.end if before else None, -1)
+        self.header = replace(self.header, totals=totals.counting(record.task, record.end))
+        self.open.pop(task_id, None)
+        self.stalls.pop(task_id, None)
+        self.ended[task_id] = record
+
+    def end_task(
+        self, record: TaskRecord, end: TaskState, at: float, reason: str = "", by: str | None = None
+    ) -> None:
+        """Give a task its final state, which also calls off its helpers."""
+        needs = tuple(replace(entry, helper=None) for entry in record.needs)
+        self.put_task(
+            replace(record, needs=needs, end=end, ended_at=at, finisher=by, reason=reason)
+        )
+        task_id, missed = record.task.id, end is TaskState.MISSED
+        text = f"{by} finished {task_id}" if by else f"{task_id} is {end.value}"
+        self.note(
+            EventKind.TASK, f"{text}: {reason}" if reason else text, task_id, by or "", missed
+        )
+
+    def bar(self, robot_id: str, record: TaskRecord, what: str, why: str) -> None:
+        """Never give the robot this task again, so that the task cannot go round in a loop."""
+        barred = tuple(dict.fromkeys((*record.barred, robot_id)))
+        self.put_task(replace(record, barred=barred))
+        self.stalls.pop(record.task.id, None)
+        why = "".join(c if c.isprintable() else " " for c in why[:300])
+        self.note(EventKind.TASK, f"{what}: {why}" if why else what, record.task.id, robot_id, True)
+
+    def put_robot(self, record: RobotRecord, *, routine: bool = False) -> None:
+        """Add or replace a robot's record."""
+        robot_id = record.robot.id
+        self.robots[robot_id] = record
+        if robot_id not in self.contacts:
+            self.contacts[robot_id] = Contact(Wait(self.now))
+        self._unsaved_robots[robot_id] = None
+        self.changed |= not routine
+
+    def note(
+        self,
+        kind: EventKind,
+        text: str,
+        task: str = "",
+        robot: str = "",
+        warning: bool = False,
+        *,
+        replan: bool = True,
+    ) -> None:
+        """Log an event. Most events are a reason to replan."""
+        self.events.append(Event(self.now, kind, text, task, robot, warning))
+        self.changed = True
+        self.replan_wanted |= replan
+
+    def is_available(self, robot_id: str) -> bool:
+        """Whether the robot may hold work. After a restart it may until it is heard or lost."""
+        link = self.contacts[robot_id].link
+        return link is Link.CONNECTED or (
+            link is Link.EXPECTED and self.robots[robot_id].session > 0
+        )
+
+    def plan(self) -> Plan:
+        """The running plan."""
+        return Plan({robot_id: record.route for robot_id, record in self.robots.items()})
+
+    def statuses(self) -> Iterator[Status]:
+        """The latest status of each connected robot."""
+        for contact in self.contacts.values():
+            if contact.status and contact.link is Link.CONNECTED:
+                yield contact.status
+
+    def attendants(self) -> dict[str, Status]:
+        """For each open task whose owner is there, at work or waiting, that owner's status."""
+        found = {}
+        for status in self.statuses():
+            route = self.robots[status.robot.id].route
+            if (
+                route
+                and route[0].role is Role.PERFORM
+                and route[0].task in self.open
+                and status.order == OrderId(route[0].task)
+                and status.activity in (Activity.WORKING, Activity.WAITING)
+            ):
+                found[route[0].task] = status
+        return found
+
+    def save(self) -> None:
+        """Forget the oldest ended tasks, and store every change. May raise StoreError."""
+        while len(self.ended) > len(self.mission.tasks) + self.settings.history:
+            oldest = next(iter(self.ended))
+            del self.ended[oldest]
+            self._unsaved_tasks[oldest] = None
+        self.header = replace(self.header, time=self.now)
+        if self._store:
+            tasks = {task_id: self.task(task_id) for task_id in self._unsaved_tasks}
+            self._store.save(
+                Records(
+                    self.header,
+                    robots=[self.robots[robot_id] for robot_id in self._unsaved_robots],
+                    tasks=[record for record in tasks.values() if record],
+                    forgotten=[task_id for task_id, record in tasks.items() if not record],
+                )
+            )
+        for robot_id in self._unsaved_robots:
+            self.stored_seen[robot_id] = self.robots[robot_id].seen
+        self._unsaved_tasks, self._unsaved_robots = {}, {}
+
+    def write_ahead(self, changes: Records) -> None:
+        """Store changes that are about to be made, so that a failure leaves all as it was."""
+        if self._store:
+            if self.changed:
+                self.save()
+            self._store.save(changes)

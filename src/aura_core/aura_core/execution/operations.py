@@ -1,0 +1,165 @@
+"""What an operator can ask for.
+
+Each request returns a line that says what was done, and repeating it is harmless. A bad one
+raises MissionError, and one that cannot be stored raises StoreError. Neither changes anything.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from aura_core.execution.contact import Wait
+from aura_core.execution.ledger import Ledger
+from aura_core.execution.needs import with_reported_need
+from aura_core.execution.records import NeedRecord, Records, RobotRecord, TaskRecord
+from aura_core.execution.views import EventKind, Link, NeedState, TaskState
+from aura_core.mission.model import MissionError, Robot, Task, capability_name
+
+
+class Operations:
+    """An operator's requests. They take effect at the Coordinator's next step."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger = ledger
+
+    def add_task(self, task: Task) -> str:
+        """Accept a task, also one that no robot can do yet."""
+        ledger = self._ledger
+        if known := ledger.task(task.id):
+            if known.task == task:
+                return f"{task.id} was already added"
+            raise MissionError(
+                f"another task is already called {task.id!r}: update it, or choose a new id"
+            )
+        self._check_deadline(task, task.duration)
+        return self._put_task(TaskRecord.new(task), EventKind.TASK, f"{task.id} was added")
+
+    def update_task(self, task: Task) -> str:
+        """Replace an open task's description, and give robots that handed it back a new try."""
+        known = self._ledger.task(task.id)
+        if known and known.task == task and (known.end or not known.barred):
+            return f"{task.id} is already as described"
+        record = self._open_task(task.id)
+        old = record.task
+        if (old.position, old.requires, old.may_need) == (
+            task.position,
+            task.requires,
+            task.may_need,
+        ):
+            record = replace(
+                record, task=task, barred=(), progress=min(record.progress, task.duration)
+            )
+        elif record.progress or record.halted or task.id in self._ledger.attendants():
+            raise MissionError(
+                f"work on {task.id!r} has begun, so only its value, duration, release and "
+                "deadline can change: cancel it and add a new task"
+            )
+        else:
+            record = TaskRecord.new(task)
+        self._check_deadline(task, record.remaining)
+        return self._put_task(record, EventKind.TASK, f"{task.id} was updated")
+
+    def cancel_task(self, task_id: str) -> str:
+        """End a task, and call off every robot that is there for it."""
+        ledger = self._ledger
+        known = ledger.task(task_id)
+        if known and known.end is TaskState.CANCELLED:
+            return f"{task_id} was already cancelled"
+        record = self._open_task(task_id)
+        cancelled = replace(record, end=TaskState.CANCELLED, ended_at=ledger.now)
+        totals = ledger.header.totals.counting(record.task, TaskState.CANCELLED)
+        ledger.write_ahead(Records(replace(ledger.header, totals=totals), tasks=[cancelled]))
+        ledger.end_task(record, TaskState.CANCELLED, ledger.now)
+        return f"{task_id} is cancelled"
+
+    def resolve_need(self, task_id: str, capability: str, needed: bool, duration: float = 0) -> str:
+        """Confirm or rule out a need. A `duration` of 0 keeps the declared one."""
+        record, capability = self._open_task(task_id), capability_name(capability)
+        matches = {i: e for i, e in enumerate(record.needs) if e.need.capability == capability}
+        states = {entry.state for entry in matches.values()}
+        if needed:
+            if NeedState.CONFIRMED in states or states == {NeedState.CLEARED}:
+                return f"{task_id} is already known to need {capability}"
+            default = self._ledger.settings.need_duration
+            record = with_reported_need(record, capability, duration, default)
+            text = f"an operator confirmed that {task_id} needs {capability}"
+        else:
+            if not matches:
+                raise MissionError(f"the task {task_id!r} names no need for {capability!r}")
+            if states <= {NeedState.RULED_OUT, NeedState.CLEARED}:
+                return f"{task_id} is already known not to need {capability}"
+            for index, entry in matches.items():
+                if entry.state is not NeedState.CLEARED:
+                    record = record.with_need(index, NeedRecord(entry.need, NeedState.RULED_OUT))
+            text = f"an operator ruled out that {task_id} needs {capability}"
+        self._put_task(record, EventKind.NEED, text)
+        self._ledger.stalls.pop(task_id, None)
+        return text
+
+    def add_robot(self, robot: Robot) -> str:
+        """Admit a robot, or a retired one again. It gets work once its status is heard."""
+        ledger = self._ledger
+        known = ledger.robots.get(robot.id)
+        if known and not known.retired:
+            if (known.robot.capabilities, known.robot.speed) == (robot.capabilities, robot.speed):
+                return f"{robot.id} is already in the fleet"
+            raise MissionError(
+                f"{robot.id!r} is already in the fleet with other capabilities or another speed: "
+                "change them on the robot, or retire it first"
+            )
+        record = replace(known, retired=False) if known else RobotRecord(robot)
+        text = self._put_robot(record, f"{robot.id} was added")
+        contact = ledger.contacts[robot.id]
+        contact.link = Link.EXPECTED
+        if contact.status is None:
+            contact.silence = Wait(ledger.now)
+        return text
+
+    def retire_robot(self, robot_id: str) -> str:
+        """Give a robot's work to others, and give it no more."""
+        known = self._ledger.robots.get(robot_id)
+        if known is None:
+            raise MissionError(f"there is no robot {robot_id!r}")
+        if known.retired:
+            return f"{robot_id} was already retired"
+        text = self._put_robot(replace(known, retired=True), f"{robot_id} was retired")
+        self._ledger.contacts[robot_id].link = Link.RETIRED
+        return text
+
+    def set_paused(self, paused: bool) -> str:
+        """Stop every robot where it is, or let them go on. Deadlines keep running."""
+        ledger = self._ledger
+        text = "the mission is paused" if paused else "the mission is running"
+        if paused != ledger.header.paused:
+            ledger.write_ahead(Records(replace(ledger.header, paused=paused)))
+            ledger.header = replace(ledger.header, paused=paused)
+            ledger.note(EventKind.MISSION, text)
+        return text
+
+    def _open_task(self, task_id: str) -> TaskRecord:
+        record = self._ledger.task(task_id)
+        if record is None:
+            raise MissionError(f"there is no task {task_id!r}")
+        if record.end:
+            raise MissionError(f"the task {task_id!r} is already {record.end.value}")
+        return record
+
+    def _check_deadline(self, task: Task, work: float) -> None:
+        now = self._ledger.now
+        if not task.in_time(max(now, task.release) + work):
+            raise MissionError(
+                f"{task.id!r} cannot do {work:g} s of work by its deadline of {task.deadline:g} s: "
+                f"times count from the mission's start, and it is now {now:.0f} s"
+            )
+
+    def _put_task(self, record: TaskRecord, kind: EventKind, text: str) -> str:
+        self._ledger.write_ahead(Records(self._ledger.header, tasks=[record]))
+        self._ledger.put_task(record)
+        self._ledger.note(kind, text, task=record.task.id)
+        return text
+
+    def _put_robot(self, record: RobotRecord, text: str) -> str:
+        self._ledger.write_ahead(Records(self._ledger.header, robots=[record]))
+        self._ledger.put_robot(record)
+        self._ledger.note(EventKind.ROBOT, text, robot=record.robot.id)
+        return text

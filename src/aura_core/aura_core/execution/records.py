@@ -1,0 +1,115 @@
+"""The part of a mission's state that must outlive the allocator's process."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Protocol
+
+from aura_core.execution.views import NeedState, TaskState, Totals
+from aura_core.mission.model import Need, Robot, Task
+from aura_core.planning.plan import Step
+
+
+@dataclass(frozen=True)
+class NeedRecord:
+    """One need of a task, and the call that answers it."""
+
+    need: Need
+    state: NeedState = NeedState.UNKNOWN
+    helper: str | None = None
+    call_number: int = 0
+    """A helper answers its calls in this order."""
+    progress: float = 0.0
+    """Of the helper's work."""
+    cleared_at_progress: float = 0.0
+    """The task's progress when a helper last finished."""
+
+    @property
+    def remaining(self) -> float:
+        """Seconds of work left for a helper."""
+        return max(self.need.duration - self.progress, 0.0)
+
+
+@dataclass(frozen=True)
+class TaskRecord:
+    """A task and what has become of it."""
+
+    task: Task
+    needs: tuple[NeedRecord, ...] = ()
+    """Those of `task.may_need`, in order, then any that a robot or an operator added."""
+    progress: float = 0.0
+    barred: tuple[str, ...] = ()
+    """The robots that skipped it or handed it back."""
+    end: TaskState | None = None
+    ended_at: float | None = None
+    finisher: str | None = None
+    reason: str = ""
+
+    @classmethod
+    def new(cls, task: Task) -> TaskRecord:
+        """A task on which nothing has been done."""
+        return cls(task, tuple(NeedRecord(need) for need in task.may_need))
+
+    @property
+    def remaining(self) -> float:
+        """Seconds of nominal work left."""
+        return max(self.task.duration - self.progress, 0.0)
+
+    @property
+    def halted(self) -> bool:
+        """Whether a helper must come before work can go on."""
+        return any(entry.state is NeedState.CONFIRMED for entry in self.needs)
+
+    def with_need(self, index: int, entry: NeedRecord) -> TaskRecord:
+        """This record with one need replaced, or appended if `index` is one past the last."""
+        return replace(self, needs=(*self.needs[:index], entry, *self.needs[index + 1 :]))
+
+
+@dataclass(frozen=True)
+class RobotRecord:
+    """A robot, its route, and how far the exchange with it has come."""
+
+    robot: Robot
+    route: tuple[Step, ...] = ()
+    retired: bool = False
+    session: int = 0
+    """0 until it is first heard."""
+    seen: int = 0
+    """The last of its outcomes that was applied."""
+    revision: int = 0
+
+
+@dataclass(frozen=True)
+class MissionRecord:
+    """What holds for the mission as a whole."""
+
+    start: float = 0.0
+    """The robots' clock at mission time 0."""
+    time: float = 0.0
+    """The mission time when this was stored."""
+    paused: bool = False
+    calls_made: int = 0
+    totals: Totals = field(default_factory=Totals)
+
+
+@dataclass(frozen=True)
+class Records:
+    """Some or all of a mission's records. `forgotten` names tasks that are to be dropped."""
+
+    mission: MissionRecord
+    robots: Sequence[RobotRecord] = ()
+    tasks: Sequence[TaskRecord] = ()
+    forgotten: Sequence[str] = ()
+
+
+class StoreError(Exception):
+    """Records could not be stored or read. The text is meant for the user."""
+
+
+class Store(Protocol):
+    """Keeps records safe."""
+
+    def save(self, changes: Records) -> None:
+        """Store all of the changes before returning, or none of them and raise StoreError."""
+        ...

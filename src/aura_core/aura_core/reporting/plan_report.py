@@ -1,0 +1,143 @@
+"""A plan as text and as JSON."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass
+from typing import Any
+
+from aura_core.mission.mission import Mission
+from aura_core.planning.assess import assess
+from aura_core.planning.forecast import Forecast
+from aura_core.planning.plan import Role, SolveOptions
+from aura_core.planning.planners import DEFAULT_PLANNER, solve, warm_up
+from aura_core.planning.situation import Situation
+from aura_core.reporting.tables import percent, seconds, table
+
+
+@dataclass(frozen=True)
+class PlanReport:
+    """A mission's plan, with what it is expected to yield."""
+
+    mission: Mission
+    planner: str
+    forecast: Forecast
+    solve_seconds: float
+    gap: float | None = None
+
+    def as_json(self) -> dict[str, Any]:
+        """The object that `aura plan --json` prints."""
+        forecast = self.forecast
+        return {
+            "mission": self.mission.name,
+            "planner": self.planner,
+            "routes": {
+                robot.id: [
+                    {"task": v.task, "role": v.role.value, "arrival": v.arrival, "finish": v.finish}
+                    for v in forecast.routes.get(robot.id, ())
+                ]
+                for robot in self.mission.robots
+            },
+            "unassigned": dict(forecast.unassigned),
+            "supports": [
+                {
+                    "task": support.task,
+                    "capability": support.capability,
+                    "probability": support.probability,
+                    "known_at": support.known_at,
+                    "helper": support.helper,
+                    "arrival": support.arrival,
+                    "in_time": bool(support.in_time),
+                }
+                for support in forecast.supports
+            ],
+            "chances": dict(forecast.chances),
+            "expected_loss_percent": forecast.expected_loss_percent,
+            "expected_value": forecast.expected_value,
+            "exact": forecast.exact,
+            "solve_seconds": self.solve_seconds,
+            "gap": self.gap,
+        }
+
+    def as_text(self) -> str:
+        """Tables of the routes, the helpers and the tasks left out, then the expected loss."""
+        forecast = self.forecast
+        parts = [self._routes()]
+        if forecast.supports:
+            parts.append(self._supports())
+        if forecast.unassigned:
+            parts.append(table(("Unassigned", "Why"), forecast.unassigned.items()))
+        how = "exact" if forecast.exact else "from sampled outcomes"
+        gap = "" if self.gap is None else f", optimality gap {percent(self.gap)}"
+        parts.append(
+            f"Expected value loss: {forecast.expected_loss_percent:.1f}% ({how}). "
+            f"Planned by {self.planner} in {self.solve_seconds:.2f} s{gap}."
+        )
+        return "\n\n".join(parts)
+
+    def _routes(self) -> str:
+        deadlines = {task.id: task.deadline for task in self.mission.tasks}
+        rows = []
+        for robot in self.mission.robots:
+            visits = self.forecast.routes.get(robot.id, ())
+            if not visits:
+                rows.append((robot.id, "-", "idle", "", "", "", ""))
+            for index, visit in enumerate(visits):
+                performs = visit.role is Role.PERFORM
+                rows.append(
+                    (
+                        "" if index else robot.id,
+                        visit.task,
+                        visit.role.value,
+                        seconds(visit.arrival),
+                        seconds(visit.finish),
+                        seconds(deadlines[visit.task]) if performs else "",
+                        percent(self.forecast.chances.get(visit.task)) if performs else "",
+                    )
+                )
+        header = ("Robot", "Task", "Role", "Arrival", "Finish", "Deadline", "On time")
+        return table(header, rows, "<<<>>>>")
+
+    def _supports(self) -> str:
+        rows = []
+        for support in self.forecast.supports:
+            known_at, arrival = support.known_at, support.arrival
+            wait = None if known_at is None or arrival is None else arrival - known_at
+            rows.append(
+                (
+                    support.task,
+                    support.capability,
+                    percent(support.probability),
+                    seconds(known_at),
+                    support.helper or "no one",
+                    seconds(wait),
+                    "yes" if support.in_time else "no",
+                    percent(self.forecast.chances.get(support.task)),
+                )
+            )
+        header = (
+            "Task",
+            "May need",
+            "Chance",
+            "Known at",
+            "Helper",
+            "Away",
+            "Soon enough",
+            "On time",
+        )
+        return table(header, rows, "<<>><><>")
+
+
+def plan_mission(
+    mission: Mission, planner: str = DEFAULT_PLANNER, options: SolveOptions | None = None
+) -> PlanReport:
+    """Plan a mission from its start. Compiling the kernels does not count as solve time."""
+    options = options or SolveOptions()
+    situation = Situation.at_start(mission)
+    warm_up(planner)
+    began = time.perf_counter()
+    plan = solve(situation, planner, options)
+    solve_seconds = time.perf_counter() - began
+    return PlanReport(
+        mission, planner, assess(situation, plan, options.seed), solve_seconds, plan.gap
+    )

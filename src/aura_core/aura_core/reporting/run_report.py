@@ -1,0 +1,67 @@
+"""A finished run as text and as JSON."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import Any
+
+from aura_core.execution.views import Event, TaskState, TaskView
+from aura_core.reporting.tables import seconds, table
+from aura_core.simulation.recording import Recording
+
+REPORT_FORMAT = 1
+
+
+def event_line(event: Event) -> str:
+    """One line of the mission's log."""
+    return f"[{event.time:6.0f} s] {event.text}"
+
+
+def run_as_json(recording: Recording) -> dict[str, Any]:
+    """The object that `aura simulate --json` prints and the demo's `report:=` stores."""
+    return {
+        "format": REPORT_FORMAT,
+        "mission": recording.mission.name,
+        "planner": recording.planner,
+        "seed": recording.mission.simulation.seed,
+        "value_loss_percent": recording.value_loss_percent,
+        "end_time": recording.end_time,
+        "tasks": {
+            task_id: {
+                "state": view.state.value,
+                "robot": view.robot,
+                "finished_at": _done_at(view),
+                "reason": view.reason,
+            }
+            for task_id, view in recording.tasks.items()
+        },
+    }
+
+
+def run_as_text(recording: Recording) -> str:
+    """A table of how each task ended, then the value won and lost."""
+    rows = (
+        (
+            task_id,
+            view.state.value,
+            view.robot or "-",
+            seconds(_done_at(view)),
+            seconds(view.task.deadline),
+            f"{view.task.value:g}",
+            view.reason,
+        )
+        for task_id, view in recording.tasks.items()
+    )
+    header = ("Task", "State", "Robot", "Finished", "Deadline", "Value", "Why")
+    counts = Counter(view.state for view in recording.tasks.values())
+    tally = ", ".join(f"{counts[state]} {state.value}" for state in TaskState if counts[state])
+    return (
+        f"{table(header, rows, '<<<>>>')}\n\n"
+        f"{recording.mission.name}, planned by {recording.planner}: {tally or 'no tasks'}. "
+        f"Value won {recording.value(TaskState.DONE):g}, lost {recording.value(TaskState.MISSED):g} "
+        f"(value loss {recording.value_loss_percent:.1f}%)."
+    )
+
+
+def _done_at(view: TaskView) -> float | None:
+    return view.finished_at if view.state is TaskState.DONE else None

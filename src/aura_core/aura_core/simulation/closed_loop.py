@@ -1,0 +1,112 @@
+"""A whole mission in one process: the world, the monitors and the Coordinator in a loop."""
+
+from __future__ import annotations
+
+import time
+from collections import defaultdict
+
+from aura_core.execution.coordinator import Coordinator
+from aura_core.execution.monitor import FeasibilityMonitor, MonitorSettings
+from aura_core.execution.settings import CoordinatorSettings
+from aura_core.execution.views import Event, EventKind, Link
+from aura_core.mission.mission import Mission
+from aura_core.mission.model import MissionError
+from aura_core.mission.truth import TaskArrives, TaskCancelled
+from aura_core.planning.planners import warm_up
+from aura_core.simulation.recording import Recording
+from aura_core.simulation.world import World
+
+
+def simulate(
+    mission: Mission,
+    settings: CoordinatorSettings | None = None,
+    monitor: MonitorSettings | None = None,
+) -> Recording:
+    """Run the mission until nothing is left that any robot can do. Solves take no mission time."""
+    settings = settings or CoordinatorSettings()
+    warm_up(settings.planner)
+    return _ClosedLoop(mission, settings, monitor).run()
+
+
+class _ClosedLoop:
+    def __init__(
+        self,
+        mission: Mission,
+        settings: CoordinatorSettings | None,
+        monitor: MonitorSettings | None,
+    ) -> None:
+        self.world = World(mission)
+        self.coordinator = Coordinator(mission, settings)
+        self.monitors: dict[str, FeasibilityMonitor] = defaultdict(
+            lambda: FeasibilityMonitor(monitor)
+        )
+        self.recording = Recording(mission)
+
+    def run(self) -> Recording:
+        world = self.world
+        world.advance(0.0)
+        happenings, last_happening = world.happenings, 0.0
+        while True:
+            self.exchange_messages()
+            if self.coordinator.settled and world.script_ended:
+                self.recording.close(world.now)
+                return self.recording
+            if world.happenings != happenings:
+                happenings, last_happening = world.happenings, world.now
+            world.advance(world.now + self.status_period(world.now - last_happening))
+
+    def status_period(self, quiet_for: float) -> float:
+        """Short while there is trouble to be noticed. It grows, so that long waits cost little."""
+        world = self.world
+        failed = {robot_id for robot_id, body in world.bodies.items() if body.failed}
+        trouble = world.stalled_robots() or any(
+            view.feasibility < 1 or (view.robot.id in failed and view.link is not Link.LOST)
+            for view in self.recording.frames[-1].robots
+        )
+        return max(1.0, quiet_for / 500) if trouble else max(5.0, quiet_for / 20)
+
+    def exchange_messages(self) -> None:
+        """Pass messages round until no one has anything more to say at this instant."""
+        now, coordinator = self.world.now, self.coordinator
+        self.make_requests()
+        self.report()
+        coordinator.watch_links(now)
+        while True:
+            if self.step():
+                self.report()
+            elif solve := coordinator.next_solve(now):
+                began = time.perf_counter()
+                coordinator.finish_solve(now, solve.run(), time.perf_counter() - began)
+            else:
+                break
+        self.recording.add_frame(now, coordinator.robots())
+
+    def report(self) -> None:
+        for status in self.world.statuses():
+            self.coordinator.hear_status(self.world.now, status)
+            if estimate := self.monitors[status.robot.id].observe(status):
+                self.coordinator.hear_estimate(self.world.now, estimate)
+
+    def step(self) -> bool:
+        """Step the Coordinator, and say whether any robot got an assignment."""
+        now, update = self.world.now, self.coordinator.step(self.world.now)
+        self.recording.events += update.events
+        if update.changed:
+            self.recording.add_tasks(now, self.coordinator.tasks())
+            self.recording.add_plan(now, self.coordinator.plan())
+        for assignment in update.assignments:
+            self.world.deliver(assignment)
+        return bool(update.assignments)
+
+    def make_requests(self) -> None:
+        now, requests = self.world.now, self.world.requests
+        while requests:
+            request = requests.pop(0)
+            try:
+                if isinstance(request, TaskArrives):
+                    self.coordinator.operations(now).add_task(request.task)
+                elif isinstance(request, TaskCancelled):
+                    self.coordinator.operations(now).cancel_task(request.task)
+            except MissionError as error:
+                text = f"a scripted request was refused: {error}"
+                self.recording.events.append(Event(now, EventKind.MISSION, text, warning=True))

@@ -1,0 +1,96 @@
+"""The story of one run, from which its report and its replay are made."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+from aura_core.execution.views import Event, PlanView, RobotView, TaskState, TaskView
+from aura_core.mission.mission import Mission
+from aura_core.mission.truth import TaskArrives
+
+_MOST_FRAMES = 4000
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The fleet at one time."""
+
+    time: float
+    robots: tuple[RobotView, ...]
+
+
+@dataclass
+class Recording:
+    """Filled from the Coordinator's views, in a simulation or from the allocator's topics."""
+
+    mission: Mission
+    planner: str = ""
+    tasks: dict[str, TaskView] = field(default_factory=dict)
+    """The latest view of every task, those of the mission file first."""
+    task_changes: list[tuple[float, TaskView]] = field(default_factory=list)
+    """A task's view whenever its state, owner, needs or description changed."""
+    frames: list[Frame] = field(default_factory=list)
+    plans: list[tuple[float, PlanView]] = field(default_factory=list)
+    events: list[Event] = field(default_factory=list)
+    end_time: float = 0.0
+    _frame_gap: float = 0.0
+
+    def __post_init__(self) -> None:
+        self.add_tasks(0.0, (TaskView(task, TaskState.PENDING) for task in self.mission.tasks))
+
+    def add_frame(self, time: float, robots: Iterable[RobotView]) -> None:
+        """Note the fleet. A long run is thinned out, so that it takes bounded memory."""
+        self.end_time = max(self.end_time, time)
+        frames = self.frames
+        if frames and time < frames[-1].time:
+            return
+        if (frames and time == frames[-1].time) or (len(frames) > 1 and frames[-1].time - frames[-2].time < self._frame_gap):
+            frames.pop()
+        frames.append(Frame(time, tuple(robots)))
+        if len(frames) > _MOST_FRAMES:
+            self.frames = frames[::2]
+            self._frame_gap = 2 * (time - frames[0].time) / _MOST_FRAMES
+
+    def add_tasks(self, time: float, views: Iterable[TaskView]) -> None:
+        """Note the tasks."""
+        for view in views:
+            before = self.tasks.get(view.task.id)
+            self.tasks[view.task.id] = view
+            if before is None or _gist(before) != _gist(view):
+                self.task_changes.append((time, view))
+
+    def add_plan(self, time: float, plan: PlanView) -> None:
+        """Note the running plan. Of several at one time, the last counts."""
+        self.planner = plan.planner
+        if self.plans and self.plans[-1][0] == time:
+            self.plans.pop()
+        if not self.plans or self.plans[-1][1] != plan:
+            self.plans.append((time, plan))
+
+    def close(self, time: float) -> None:
+        """End the run. What no robot could take up by then counts as missed."""
+        self.end_time = time
+        for event in self.mission.simulation.events:
+            if isinstance(event, TaskArrives) and event.task.id not in self.tasks:
+                refused = TaskView(event.task, TaskState.PENDING, reason="it arrived too late")
+                self.add_tasks(time, [refused])
+        left = [view for view in self.tasks.values() if not view.state.is_final]
+        missed = TaskState.MISSED
+        self.add_tasks(time, (replace(v, state=missed, robot=None, finished_at=time) for v in left))
+
+    def value(self, state: TaskState) -> float:
+        """The value of all tasks in that state."""
+        return sum(view.task.value for view in self.tasks.values() if view.state is state)
+
+    @property
+    def value_loss_percent(self) -> float:
+        """The value of the missed tasks, as a share of all that were not cancelled."""
+        at_stake = sum(
+            v.task.value for v in self.tasks.values() if v.state is not TaskState.CANCELLED
+        )
+        return 100 * self.value(TaskState.MISSED) / at_stake if at_stake else 0.0
+
+
+def _gist(view: TaskView) -> tuple[object, ...]:
+    return view.task, view.state, view.robot, view.needs
