@@ -7,6 +7,7 @@ from aura_allocator.markers.picture import Look, draw
 from aura_allocator.markers.scene import Scene
 from aura_allocator.rviz_config import write_rviz_config
 from aura_core.execution.views import Link, RobotView, TaskState, TaskView
+from aura_core.mission.files import load_mission
 from aura_core.mission.mission import Mission
 from aura_core.mission.model import MissionError, Robot, Task
 from aura_ros import topics
@@ -69,3 +70,8 @@ def test_a_bad_template_is_named(tmp_path, text):
         template.write_text(text)
     with pytest.raises(MissionError, match="broken"):
         write_rviz_config(template, square(0, 10), tmp_path / "out")
+
+
+def test_the_template_looks_at_the_default_mission():
+    mission = load_mission(TEMPLATE.parent / "missions" / "disaster_relief.yaml")
+    assert_fills_the_window(TEMPLATE, mission)
