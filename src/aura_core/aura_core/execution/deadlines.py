@@ -20,6 +20,8 @@ def expire_tasks(ledger: Ledger) -> None:
     statuses = {status.robot.id: status for status in ledger.statuses()}
     for task_id, record in list(ledger.open.items()):
         task, status = record.task, statuses.get(owners.get(task_id, ""))
+        if not (ledger.settings.replan or (status and status.is_at_work_on(task_id))):
+            continue  # Under a fixed plan a task ends only when its robot skips it.
         known_at = ledger.now
         if status:
             known_at = min(max(status.stamp, ledger.now - _LONGEST_WAIT_FOR_NEWS), ledger.now)

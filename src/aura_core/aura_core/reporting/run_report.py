@@ -55,11 +55,11 @@ def run_as_text(recording: Recording) -> str:
     header = ("Task", "State", "Robot", "Finished", "Deadline", "Value", "Why")
     counts = Counter(view.state for view in recording.tasks.values())
     tally = ", ".join(f"{counts[state]} {state.value}" for state in TaskState if counts[state])
+    won, lost = recording.value(TaskState.DONE), recording.value(TaskState.MISSED)
     return (
         f"{table(header, rows, '<<<>>>')}\n\n"
         f"{recording.mission.name}, planned by {recording.planner}: {tally or 'no tasks'}. "
-        f"Value won {recording.value(TaskState.DONE):g}, lost {recording.value(TaskState.MISSED):g} "
-        f"(value loss {recording.value_loss_percent:.1f}%)."
+        f"Value won {won:g}, lost {lost:g} (value loss {recording.value_loss_percent:.1f}%)."
     )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections import defaultdict
 
@@ -48,22 +49,26 @@ class _ClosedLoop:
         happenings, last_happening = world.happenings, 0.0
         while True:
             self.exchange_messages()
-            if self.coordinator.settled and world.script_ended:
+            trouble = self.has_trouble()
+            # Stand-bys that wait for each other never settle, but nothing happens any more.
+            still = world.next_happening() == math.inf and not trouble
+            if still or (self.coordinator.settled and world.script_ended):
                 self.recording.close(world.now)
                 return self.recording
             if world.happenings != happenings:
                 happenings, last_happening = world.happenings, world.now
-            world.advance(world.now + self.status_period(world.now - last_happening))
+            # Statuses come often while there is trouble to notice, and ever rarer in a long wait.
+            quiet_for = world.now - last_happening
+            period = max(1.0, quiet_for / 500) if trouble else max(5.0, quiet_for / 20)
+            world.advance(world.now + period)
 
-    def status_period(self, quiet_for: float) -> float:
-        """Short while there is trouble to be noticed. It grows, so that long waits cost little."""
-        world = self.world
-        failed = {robot_id for robot_id, body in world.bodies.items() if body.failed}
-        trouble = world.stalled_robots() or any(
-            view.feasibility < 1 or (view.robot.id in failed and view.link is not Link.LOST)
+    def has_trouble(self) -> bool:
+        """Whether a robot is stalled, or has failed and is not yet known to be lost."""
+        bodies = self.world.bodies
+        return bool(self.world.stalled_robots()) or any(
+            view.feasibility < 1 or (bodies[view.robot.id].failed and view.link is not Link.LOST)
             for view in self.recording.frames[-1].robots
         )
-        return max(1.0, quiet_for / 500) if trouble else max(5.0, quiet_for / 20)
 
     def exchange_messages(self) -> None:
         """Pass messages round until no one has anything more to say at this instant."""

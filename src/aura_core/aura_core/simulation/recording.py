@@ -45,7 +45,8 @@ class Recording:
         frames = self.frames
         if frames and time < frames[-1].time:
             return
-        if (frames and time == frames[-1].time) or (len(frames) > 1 and frames[-1].time - frames[-2].time < self._frame_gap):
+        crowded = len(frames) > 1 and frames[-1].time - frames[-2].time < self._frame_gap
+        if crowded or (frames and time == frames[-1].time):
             frames.pop()
         frames.append(Frame(time, tuple(robots)))
         if len(frames) > _MOST_FRAMES:
