@@ -29,8 +29,8 @@ tasks:
     duration: 300
     deadline: 620
     may_need: [{capability: debris, probability: 0.5, known_after: 50, duration: 50}]
-  - {id: by_the_house, position: [900, 0], requires: debris, value: 100, duration: 300, deadline: 640}
-  - {id: by_the_base, position: [-300, 0], requires: debris, value: 100, duration: 300, deadline: 400}
+  - {id: nearby, position: [900, 0], requires: debris, value: 100, duration: 300, deadline: 640}
+  - {id: at_base, position: [-300, 0], requires: debris, value: 100, duration: 300, deadline: 400}
 simulation:
   needs: {house: [debris]}
 """

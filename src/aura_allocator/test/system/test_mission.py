@@ -72,7 +72,7 @@ def test_the_positioned_helper_is_in_time_and_the_run_agrees_with_simulate(proce
 
     assert demo.wait() == 0
     states = assert_agrees_with_simulate(mission, report)
-    assert states == {"house": "done", "by_the_house": "done", "by_the_base": "missed"}
+    assert states == {"house": "done", "nearby": "done", "at_base": "missed"}
     assert "dozer is called to house, 20 s away" in demo.output
     assert probe.latest["dozer/odom"].pose.pose.position.x == pytest.approx(900)
     assert probe.latest["scout/task_estimate"].feasibility == 1
@@ -133,7 +133,7 @@ def test_the_plan_service_plans_without_executing(processes, probe):
     }
     plan = probe.call(PlanMission, topics.PLAN_MISSION, **request).plan
     routes = {route.robot: [stop.task for stop in route.stops] for route in plan.routes}
-    assert routes == {"scout": ["house"], "dozer": ["by_the_house"]}
+    assert routes == {"scout": ["house"], "dozer": ["nearby"]}
     assert [(s.helper, s.arrival) for s in plan.supports] == [("dozer", 270)]
 
     refusal = probe.call(PlanMission, topics.PLAN_MISSION, planner="best", **request)

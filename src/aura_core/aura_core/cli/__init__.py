@@ -1,4 +1,8 @@
-"""The `aura` command. Each of its subcommands is a module with `add_parser` and `run`."""
+"""The `aura` command.
+
+Each module here that has `add_parser` and `run` is a subcommand. All are imported at every start,
+so they leave heavy imports to `run`.
+"""
 
 from __future__ import annotations
 
@@ -6,13 +10,13 @@ import argparse
 import io
 import logging
 import os
+import pkgutil
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 
-from aura_core.cli import plan, simulate
 from aura_core.mission.model import MissionError
 
-_COMMANDS = (plan, simulate)
 _BAD_INPUT = 2
 _INTERRUPTED = 130
 _BROKEN_PIPE = 141
@@ -24,8 +28,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         prog="aura", description="Task allocation for mixed robot fleets under uncertainty."
     )
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
-    for command in _COMMANDS:
-        command.add_parser(commands).set_defaults(run=command.run)
+    for found in pkgutil.iter_modules(__path__):
+        module = import_module(f"{__name__}.{found.name}")
+        if hasattr(module, "add_parser"):
+            module.add_parser(commands).set_defaults(run=module.run)
     options = parser.parse_args(arguments)
 
     if isinstance(sys.stdout, io.TextIOWrapper):
