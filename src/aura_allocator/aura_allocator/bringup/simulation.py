@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import tempfile
 from pathlib import Path
 
 from aura_allocator.bringup.description import (
@@ -22,6 +23,8 @@ from aura_core.mission.files import load_mission
 from aura_core.mission.model import MissionError
 from aura_core.reporting.output import check_writable
 
+_REPLAY = "aura_replay.html"
+
 _ARGUMENTS = (
     Argument(
         "mission", "disaster_relief", "A mission file, or the name of one in config/missions."
@@ -31,6 +34,7 @@ _ARGUMENTS = (
         "time_scale", "", "Mission seconds per real second. Empty takes config/sim_bridge.yaml's."
     ),
     Argument("report", "", "A JSON file for the result."),
+    Argument("replay", "", f"An HTML file for the replay, or none. Empty is {_REPLAY}."),
     Argument("exit_when_done", "false", "Stop everything when the mission ends."),
     *STATION_ARGUMENTS,
 )
@@ -43,6 +47,7 @@ def _nodes(choices: Choices, scratch: Path) -> list[NodeSpec]:
     choices.one_of("simulator", "2d")
     if report:
         check_writable(report)
+    replay = _replay_path(choices) or ""
     mission = load_mission(path)
 
     nodes = station_nodes(choices, mission, scratch, use_sim_time=True)
@@ -57,6 +62,7 @@ def _nodes(choices: Choices, scratch: Path) -> list[NodeSpec]:
                 mission=path,
                 seed=seed,
                 report=report,
+                replay=replay,
                 exit_when_done=choices.flag("exit_when_done"),
             ),
             required=True,
@@ -74,6 +80,20 @@ def _nodes(choices: Choices, scratch: Path) -> list[NodeSpec]:
         respawn=True,
     )
     return [*nodes, simulator]
+
+
+def _replay_path(choices: Choices) -> Path | None:
+    if choices.text("replay").lower() == "none":
+        return None
+    if chosen := choices.path("replay"):
+        check_writable(chosen)
+        return chosen
+    try:
+        check_writable(Path.cwd() / _REPLAY)
+    except (MissionError, OSError):
+        # A folder of its own, since another user's replay may lie in the temporary folder.
+        return Path(tempfile.mkdtemp(prefix="aura-replay-")) / _REPLAY
+    return Path.cwd() / _REPLAY
 
 
 SIMULATION = BringUp(_ARGUMENTS, _nodes)
