@@ -4,10 +4,15 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from aura_core.mission.model import FieldError, Robot, Task, check_name, check_range
 from aura_core.mission.travel import StraightLines, Travel
 from aura_core.mission.truth import RobotJoins, Truth
+
+if TYPE_CHECKING:
+    from aura_core.mission.maps import OccupancyMap
 
 DEFAULT_DISCOUNT = 0.99
 
@@ -18,6 +23,7 @@ class Mission:
 
     A task's value shrinks by the factor `discount` (the paper's lambda) for each minute that it
     takes to finish. `warnings` are remarks on the file that did not stop it from loading.
+    `map` is the ground that `travel` crosses, and `map_file` is where it was read from.
     """
 
     robots: tuple[Robot, ...] = ()
@@ -28,6 +34,8 @@ class Mission:
     simulation: Truth = field(default_factory=Truth)
     travel: Travel = field(default_factory=StraightLines, compare=False)
     warnings: tuple[str, ...] = field(default=(), compare=False)
+    map: OccupancyMap | None = field(default=None, compare=False)
+    map_file: Path | None = None
 
     def __post_init__(self) -> None:
         check_name("name", self.name)

@@ -1,0 +1,8 @@
+"""Occupancy maps, and the shortest ways across them. See docs/maps.md.
+
+Importing this package loads neither SciPy nor numba. The first path across a map does.
+"""
+
+from aura_core.mission.maps.occupancy import FREE, UNKNOWN, WALL, OccupancyMap
+
+__all__ = ["FREE", "UNKNOWN", "WALL", "OccupancyMap"]
