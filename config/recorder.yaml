@@ -4,4 +4,5 @@
     mission: ""
     seed: -1               # -1 is the mission file's.
     report: ""             # A JSON file for the result. Empty writes none.
+    replay: ""             # An HTML file for the replay. Empty writes none.
     exit_when_done: false

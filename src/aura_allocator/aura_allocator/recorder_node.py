@@ -10,6 +10,7 @@ from rclpy.node import Node
 from aura_core.mission.files import load_mission
 from aura_core.mission.model import MissionError
 from aura_core.reporting.output import write_text
+from aura_core.reporting.replay.page import save_replay
 from aura_core.reporting.run_report import run_as_json, run_as_text
 from aura_core.simulation.recording import Recording
 from aura_msgs import msg
@@ -32,7 +33,7 @@ class RecorderNode(Node):
     """It is a node of its own so that its record outlasts a restart of the allocator.
 
     Subscribes: `aura/fleet`, `aura/tasks`, `aura/plan`, `aura/events`.
-    Parameters: `mission`, `seed`, `report`, `exit_when_done`.
+    Parameters: `mission`, `seed`, `report`, `replay`, `exit_when_done`.
     """
 
     def __init__(self) -> None:
@@ -40,6 +41,9 @@ class RecorderNode(Node):
         path = declare(self, "mission", "", "The mission file.")
         seed = declare(self, "seed", -1, "The simulation's seed, for the report. -1 is the file's.")
         self._report = declare(self, "report", "", "A JSON file for the result. Empty writes none.")
+        self._replay = declare(
+            self, "replay", "", "An HTML file for the replay. Empty writes none."
+        )
         self._exit = declare(self, "exit_when_done", False, "Exit when the mission ends.")
         if not path:
             raise MissionError("the recorder needs the parameter mission")
@@ -50,7 +54,8 @@ class RecorderNode(Node):
         )
         self._start = 0.0
         self._tasks_version = 0
-        self._summed_up = self._was_settled = False
+        self._was_settled = False
+        self._changes_summed_up: int | None = None
         self.create_subscription(msg.FleetState, topics.FLEET, self._on_fleet, topics.LATCHED_QOS)
         self.create_subscription(msg.TaskStates, topics.TASKS, self._on_tasks, topics.LATCHED_QOS)
         self.create_subscription(msg.Plan, topics.PLAN, self._on_plan, topics.LATCHED_QOS)
@@ -70,28 +75,45 @@ class RecorderNode(Node):
 
     def _on_fleet(self, message: msg.FleetState) -> None:
         self._start = message.mission_start
-        self._summed_up &= message.settled  # An operator may add more work after the end.
-        if self._summed_up:
-            return
         self._recording.add_frame(message.time, map(robot_view_from_ros, message.robots))
         current = self._tasks_version >= message.tasks_version
         ended = message.settled and current and message.time >= self._script_end
         # One more heartbeat lets the last events, which travel apart, come in.
-        if ended and self._was_settled:
+        if ended and self._was_settled and self._has_news():
             self._sum_up(message.time)
         self._was_settled = ended
 
+    def _has_news(self) -> bool:
+        """Whether the last summary is out of date, as when an operator adds work after the end."""
+        return self._changes_summed_up != len(self._recording.task_changes)
+
     def _sum_up(self, time: float) -> None:
-        self._summed_up = True
-        self._recording.close(time)
-        print(f"\n{run_as_text(self._recording)}", flush=True)
+        self._changes_summed_up = len(self._recording.task_changes)
+        run = self._recording.closed_copy(time)
+        print(f"\n{run_as_text(run)}", flush=True)
+        self._save_replay(run)
         if self._report:
-            write_text(
-                Path(self._report), json.dumps(run_as_json(self._recording), indent=2) + "\n"
-            )
+            write_text(Path(self._report), json.dumps(run_as_json(run), indent=2) + "\n")
             print(f"Report: {self._report}", flush=True)
         if self._exit:
             raise SystemExit(0)
+
+    def _save_replay(self, run: Recording) -> None:
+        if not self._replay:
+            return
+        try:
+            save_replay(run, Path(self._replay))
+        except MissionError as error:
+            self.get_logger().warning(f"no replay: {error}")
+        else:
+            what = "Replay" if run.closed else "Replay of the run so far"
+            print(f"{what}: {Path(self._replay).absolute()}", flush=True)
+
+    def destroy_node(self) -> None:
+        """Keep what there is of a run that is cut short. One that never began replaces no file."""
+        if self._has_news() and self._recording.end_time > 0:
+            self._save_replay(self._recording)
+        super().destroy_node()
 
 
 def main() -> None:

@@ -1,0 +1,58 @@
+"""Task allocation for mixed robot fleets under uncertainty. See docs/library.md.
+
+The names in `__all__` are the public API. Each is imported on first use, because a robot's
+monitor imports this package too and must load no planner.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from aura_core.api import plan, simulate
+    from aura_core.examples import example_names, example_path
+    from aura_core.mission.files import MissionFileError, dump_mission, load_mission
+    from aura_core.mission.mission import Mission
+    from aura_core.mission.model import MissionError, Need, Robot, Task
+    from aura_core.planning.planners import planner_names
+    from aura_core.reporting.plan_report import PlanReport
+    from aura_core.reporting.run_report import RunReport
+
+__all__ = [
+    "Mission",
+    "MissionError",
+    "MissionFileError",
+    "Need",
+    "PlanReport",
+    "Robot",
+    "RunReport",
+    "Task",
+    "dump_mission",
+    "example_names",
+    "example_path",
+    "load_mission",
+    "plan",
+    "planner_names",
+    "simulate",
+]
+
+_HOMES = {
+    "api": ("plan", "simulate"),
+    "examples": ("example_names", "example_path"),
+    "mission.files": ("MissionFileError", "dump_mission", "load_mission"),
+    "mission.mission": ("Mission",),
+    "mission.model": ("MissionError", "Need", "Robot", "Task"),
+    "planning.planners": ("planner_names",),
+    "reporting.plan_report": ("PlanReport",),
+    "reporting.run_report": ("RunReport",),
+}
+
+
+def __getattr__(name: str) -> object:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

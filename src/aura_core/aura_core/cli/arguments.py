@@ -4,11 +4,15 @@ from __future__ import annotations
 
 import argparse
 import json
+import os
 import sys
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from aura_core.examples import example_names, example_path
 from aura_core.mission.files import load_mission
 from aura_core.mission.mission import Mission
+from aura_core.mission.model import MissionError
 from aura_core.planning.plan import SolveOptions
 from aura_core.planning.planners import DEFAULT_PLANNER, planner_names
 
@@ -20,7 +24,11 @@ else:
 
 def add_mission(parser: argparse.ArgumentParser) -> None:
     """Add the mission file and `--json`."""
-    parser.add_argument("mission", metavar="MISSION", help="a mission file, in YAML or JSON")
+    parser.add_argument(
+        "mission",
+        metavar="MISSION",
+        help=f"a mission file in YAML or JSON, or an example: {', '.join(example_names())}",
+    )
     parser.add_argument("--json", action="store_true", help="print one JSON object, not tables")
 
 
@@ -80,12 +88,36 @@ def solve_options(options: argparse.Namespace) -> SolveOptions:
     )
 
 
+def output_path(text: str) -> Path:
+    """An argument that names a file to write. A shell leaves the `~` in `--plot=~/a.png`."""
+    return Path(os.path.expanduser(text))  # noqa: PTH111  Path's raises for an unknown user.
+
+
+def mission_file(text: str) -> Path:
+    """The file of that name, or else the shipped example."""
+    name = text.removesuffix(".yaml")
+    if name in example_names() and (Path(text).is_dir() or not os.path.lexists(text)):
+        return example_path(name)
+    return Path(text)
+
+
+def refuse_to_replace_mission(options: argparse.Namespace, output: Path) -> None:
+    """Raise MissionError if `output` is the mission file itself."""
+    if os.path.realpath(output) == os.path.realpath(mission_file(options.mission)):
+        raise MissionError(f"cannot write {output}: it is the mission, so name another file")
+
+
 def read_mission(options: argparse.Namespace) -> Mission:
     """Load the mission, and print its warnings on standard error."""
-    mission = load_mission(options.mission)
+    mission = load_mission(mission_file(options.mission))
     for warning in mission.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     return mission
+
+
+def announce(options: argparse.Namespace, what: str, path: Path) -> None:
+    """Say where a file was written, on standard error if standard output is for JSON."""
+    print(f"{what}: {path.absolute()}", file=sys.stderr if options.json else sys.stdout)
 
 
 def print_json(result: object) -> None:

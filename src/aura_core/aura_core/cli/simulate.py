@@ -3,12 +3,18 @@
 from __future__ import annotations
 
 import argparse
+import sys
+from pathlib import Path
 
 from aura_core.cli import arguments
 from aura_core.execution.monitor import MonitorSettings
 from aura_core.execution.settings import CoordinatorSettings
-from aura_core.reporting.run_report import event_line, run_as_json, run_as_text
+from aura_core.mission.model import MissionError
+from aura_core.reporting.output import check_writable
+from aura_core.reporting.run_report import RunReport
 from aura_core.simulation.closed_loop import simulate
+
+_DEFAULT_REPLAY = Path("aura_replay.html")
 
 
 def add_parser(commands: arguments.Commands) -> argparse.ArgumentParser:
@@ -30,6 +36,14 @@ def add_parser(commands: arguments.Commands) -> argparse.ArgumentParser:
     parser.add_argument(
         "--reactive", action="store_true", help="ignore a stall until it confirms a need"
     )
+    replay = parser.add_mutually_exclusive_group()
+    replay.add_argument(
+        "--replay",
+        type=arguments.output_path,
+        metavar="FILE",
+        help=f"where to write the replay, one HTML file (default: {_DEFAULT_REPLAY})",
+    )
+    replay.add_argument("--no-replay", action="store_true", help="write no replay")
     return parser
 
 
@@ -42,8 +56,28 @@ def run(options: argparse.Namespace) -> None:
         proactive=not options.reactive,
     )
     monitor = MonitorSettings(decay=options.decay)
-    recording = simulate(arguments.read_mission(options).with_seed(options.seed), settings, monitor)
+    if options.replay:
+        arguments.refuse_to_replace_mission(options, options.replay)
+        check_writable(options.replay)
+    mission = arguments.read_mission(options).with_seed(options.seed)
+    report = RunReport(simulate(mission, settings, monitor))
+    replay = None if options.no_replay else _save_replay(report, options.replay)
     if options.json:
-        arguments.print_json(run_as_json(recording))
+        arguments.print_json(report.as_json())
     else:
-        print(*map(event_line, recording.events), "", run_as_text(recording), sep="\n")
+        print(report.as_text())
+    if replay:
+        arguments.announce(options, "Replay", replay)
+
+
+def _save_replay(report: RunReport, chosen: Path | None) -> Path | None:
+    """A replay that no one asked for must not fail the run."""
+    path = chosen or _DEFAULT_REPLAY
+    try:
+        report.save_replay(path)
+    except MissionError as error:
+        if chosen:
+            raise
+        print(f"warning: no replay: {error}; name another file with --replay", file=sys.stderr)
+        return None
+    return path

@@ -13,6 +13,8 @@ from aura_core.execution.views import TaskState
 
 BACKGROUND = "#ffffff"
 GROUND = "#f4f4f0"
+UNKNOWN_GROUND = "#e2e2dd"
+WALL = "#b4b4ae"
 INK = "#1a1a1a"
 MUTED = "#767676"
 ALERT = "#cc3311"

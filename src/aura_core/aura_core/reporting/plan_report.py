@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import os
 import time
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from aura_core.mission.mission import Mission
@@ -24,6 +26,17 @@ class PlanReport:
     forecast: Forecast
     solve_seconds: float
     gap: float | None = None
+
+    @property
+    def expected_loss_percent(self) -> float:
+        """The expected value of the tasks that miss their deadline, as a share of all value."""
+        return self.forecast.expected_loss_percent
+
+    def save_plot(self, path: str | os.PathLike[str]) -> None:
+        """Draw the map and the timelines as PNG, SVG or PDF, by the suffix."""
+        from aura_core.reporting.plan_plot.figure import save_plot  # Matplotlib is slow to load.
+
+        save_plot(self.mission, self.planner, self.forecast, Path(path))
 
     def as_json(self) -> dict[str, Any]:
         """The object that `aura plan --json` prints."""

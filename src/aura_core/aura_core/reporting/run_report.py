@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 from collections import Counter
+from pathlib import Path
 from typing import Any
 
 from aura_core.execution.views import Event, TaskState, TaskView
@@ -10,6 +12,33 @@ from aura_core.reporting.tables import seconds, table
 from aura_core.simulation.recording import Recording
 
 REPORT_FORMAT = 1
+
+
+class RunReport:
+    """How a simulated mission went."""
+
+    def __init__(self, recording: Recording) -> None:
+        self._recording = recording
+
+    @property
+    def value_loss_percent(self) -> float:
+        """The value of the missed tasks, as a share of all that were not cancelled."""
+        return self._recording.value_loss_percent
+
+    def as_json(self) -> dict[str, Any]:
+        """The object that `aura simulate --json` prints."""
+        return run_as_json(self._recording)
+
+    def as_text(self) -> str:
+        """The event log, a table of how each task ended, and the value won and lost."""
+        log = map(event_line, self._recording.events)
+        return "\n".join([*log, "", run_as_text(self._recording)])
+
+    def save_replay(self, path: str | os.PathLike[str]) -> None:
+        """Write the run as one HTML file."""
+        from aura_core.reporting.replay.page import save_replay  # The allocator needs none of it.
+
+        save_replay(self._recording, Path(path))
 
 
 def event_line(event: Event) -> str:

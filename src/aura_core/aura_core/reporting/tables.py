@@ -28,3 +28,8 @@ def seconds(time: float | None) -> str:
 def percent(share: float | None) -> str:
     """A share from 0 to 1 for a table. A dash stands for none."""
     return "-" if share is None else f"{100 * share:.0f}%"
+
+
+def count(number: int, noun: str) -> str:
+    """Such as `1 task` or `3 tasks`."""
+    return f"{number} {noun}{'' if number == 1 else 's'}"

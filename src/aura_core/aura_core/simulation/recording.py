@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from copy import copy
 from dataclasses import dataclass, field, replace
 
 from aura_core.execution.views import Event, PlanView, RobotView, TaskState, TaskView
@@ -34,6 +35,8 @@ class Recording:
     plans: list[tuple[float, PlanView]] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
     end_time: float = 0.0
+    closed: bool = False
+    """False while the run goes on, or if it was cut short."""
     _frame_gap: float = 0.0
 
     def __post_init__(self) -> None:
@@ -46,9 +49,11 @@ class Recording:
         if frames and time < frames[-1].time:
             return
         crowded = len(frames) > 1 and frames[-1].time - frames[-2].time < self._frame_gap
-        if crowded or (frames and time == frames[-1].time):
+        fleet = tuple(robots)
+        at_rest = len(frames) > 1 and frames[-2].robots == frames[-1].robots == fleet
+        if crowded or at_rest or (frames and time == frames[-1].time):
             frames.pop()
-        frames.append(Frame(time, tuple(robots)))
+        frames.append(Frame(time, fleet))
         if len(frames) > _MOST_FRAMES:
             self.frames = frames[::2]
             self._frame_gap = 2 * (time - frames[0].time) / _MOST_FRAMES
@@ -71,7 +76,7 @@ class Recording:
 
     def close(self, time: float) -> None:
         """End the run. What no robot could take up by then counts as missed."""
-        self.end_time = time
+        self.end_time, self.closed = time, True
         for event in self.mission.simulation.events:
             if isinstance(event, TaskArrives) and event.task.id not in self.tasks:
                 refused = TaskView(event.task, TaskState.PENDING, reason="it arrived too late")
@@ -79,6 +84,14 @@ class Recording:
         left = [view for view in self.tasks.values() if not view.state.is_final]
         missed = TaskState.MISSED
         self.add_tasks(time, (replace(v, state=missed, robot=None, finished_at=time) for v in left))
+
+    def closed_copy(self, time: float) -> Recording:
+        """The run as if it ended now. This recording can go on, should more work come."""
+        ended = copy(self)
+        for name in ("tasks", "task_changes", "frames", "plans", "events"):
+            setattr(ended, name, copy(getattr(self, name)))
+        ended.close(time)
+        return ended
 
     def value(self, state: TaskState) -> float:
         """The value of all tasks in that state."""

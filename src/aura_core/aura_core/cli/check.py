@@ -1,0 +1,26 @@
+"""`aura check`: list all that is wrong with a mission file."""
+
+from __future__ import annotations
+
+import argparse
+
+from aura_core.cli import arguments
+
+
+def add_parser(commands: arguments.Commands) -> argparse.ArgumentParser:
+    """Describe the subcommand."""
+    parser = commands.add_parser("check", help="list every problem of a mission file")
+    arguments.add_mission(parser)
+    return parser
+
+
+def run(options: argparse.Namespace) -> int:
+    """Carry it out. The exit code is 2 if the mission cannot be used."""
+    from aura_core.reporting.check_report import check_mission
+
+    report = check_mission(arguments.mission_file(options.mission))
+    if options.json:
+        arguments.print_json(report.as_json())
+    else:
+        print(report.as_text())
+    return 2 if report.errors else 0

@@ -1,0 +1,92 @@
+"""All that is wrong with a mission file, as text and as JSON."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from aura_core.mission.files import MissionFileError, Problem, load_mission
+from aura_core.mission.mission import Mission
+from aura_core.mission.model import Robot
+from aura_core.mission.travel import travel_time
+from aura_core.mission.truth import RobotJoins, TaskArrives
+from aura_core.planning.reasons import _impossible as why_impossible
+from aura_core.planning.situation import Situation
+from aura_core.reporting.tables import count
+
+
+@dataclass(frozen=True)
+class CheckReport:
+    """The findings on one file. `mission` is None if there are errors."""
+
+    file: Path
+    mission: Mission | None
+    errors: tuple[Problem, ...]
+    warnings: tuple[str, ...]
+    impossible: Mapping[str, str]
+    """Why each task that no plan can win is so."""
+
+    def as_json(self) -> dict[str, Any]:
+        """The object that `aura check --json` prints."""
+        return {
+            "valid": not self.errors,
+            "errors": [asdict(problem) for problem in self.errors],
+            "warnings": list(self.warnings),
+            "impossible": dict(self.impossible),
+        }
+
+    def as_text(self) -> str:
+        """A line for each finding, then the verdict."""
+        warnings = [
+            *self.warnings,
+            *(
+                str(Problem(str(self.file), 0, why, f"task {id_!r}"))
+                for id_, why in self.impossible.items()
+            ),
+        ]
+        lines = [f"error: {problem}" for problem in self.errors]
+        lines += [f"warning: {warning}" for warning in warnings]
+        tally = count(len(warnings), "warning")
+        if mission := self.mission:
+            size = f"{count(len(mission.robots), 'robot')}, {count(len(mission.tasks), 'task')}"
+            lines.append(f"{self.file} is valid: {size}, {tally}.")
+        else:
+            lines.append(
+                f"{self.file} cannot be used: {count(len(self.errors), 'error')}, {tally}."
+            )
+        return "\n".join(lines)
+
+
+def check_mission(file: Path) -> CheckReport:
+    """Read a mission, and look for tasks that cannot be won."""
+    try:
+        mission = load_mission(file)
+    except MissionFileError as error:
+        return CheckReport(file, None, error.problems, (), {})
+    return CheckReport(file, mission, (), mission.warnings, dict(_impossible_tasks(mission)))
+
+
+def _impossible_tasks(mission: Mission) -> Iterator[tuple[str, str]]:
+    """Scripted robots and tasks count too, from the time that they come."""
+    events = mission.simulation.events
+    joining = [(event.robot, event.at) for event in events if isinstance(event, RobotJoins)]
+    # One robot can stand for all that differ from it only in name.
+    fleet: dict[tuple[Robot, float], Robot] = {
+        (replace(robot, id="any"), joins_at): robot
+        for robot, joins_at in (*((robot, 0.0) for robot in mission.robots), *joining)
+    }
+    arriving = [
+        replace(event.task, release=max(event.task.release, event.at))
+        for event in events
+        if isinstance(event, TaskArrives)
+    ]
+    situation = Situation(tuple(fleet.values()), (), travel=mission.travel)
+    for task in (*mission.tasks, *arriving):
+        trips = [
+            joins_at + travel_time(mission.travel, robot, robot.position, task.position)
+            for robot, joins_at in fleet
+        ]
+        if reason := why_impossible(situation, task, trips):
+            yield task.id, reason

@@ -1,0 +1,1 @@
+"""A plan as a figure: the map beside a timeline for each robot."""

@@ -1,0 +1,90 @@
+"""Text that covers neither symbols nor other text. Sizes are in points."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
+
+from aura_core.mission.model import Point
+from aura_core.reporting import palette
+
+_SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (1, -1), (-1, 1), (-1, -1))
+
+
+def shorten(text: str, most: int) -> str:
+    """The text, cut to `most` characters."""
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def text_width(text: str, size: float) -> float:
+    """The width of the longest line."""
+    font = FontProperties(size=size)
+    measure = text_to_path.get_text_width_height_descent
+    return float(max(measure(line, font, ismath=False)[0] for line in text.split("\n")))
+
+
+class Labels:
+    """Labels on axes whose limits are final. One that has no room is left out."""
+
+    def __init__(self, axes: Axes) -> None:
+        self._axes = axes
+        self._points_per_pixel = 72 / axes.figure.dpi
+        shape = np.ceil(axes.bbox.size * self._points_per_pixel).astype(int)
+        self._taken = np.zeros(shape, dtype=bool)
+        self._lines = np.zeros(shape, dtype=bool)
+
+    def keep_off(self, position: Point, radius: float) -> None:
+        """Let no label cover a symbol."""
+        self._taken[_cells(self._to_points(position), (radius, radius))] = True
+
+    def avoid(self, way: Sequence[Point]) -> None:
+        """Let a label cover a line only for want of a better place."""
+        for a, b in pairwise(map(self._to_points, way)):
+            dots = np.linspace(a, b, int(np.hypot(b[0] - a[0], b[1] - a[1])) + 1).astype(int)
+            self._lines[tuple(dots.clip(0, np.array(self._lines.shape) - 1).T)] = True
+
+    def add(self, text: str, position: Point, radius: float, size: float, colour: str) -> None:
+        """Write beside the symbol of that radius."""
+        x, y = self._to_points(position)
+        half = (text_width(text, size) / 2 + 1, 0.6 * size * (text.count("\n") + 1))
+        spots = []
+        for right, up in _SIDES:
+            reach = (radius + 2) * (0.85 if right and up else 1)
+            offset = (right * (reach + half[0]), up * (reach + half[1]))
+            centre = (x + offset[0], y + offset[1])
+            cells = _cells(centre, half)
+            inside = all(half[i] <= centre[i] <= self._taken.shape[i] - half[i] for i in (0, 1))
+            if inside and not self._taken[cells].any():
+                spots.append((self._lines[cells].sum(), offset, cells))
+        if spots:
+            _, offset, cells = min(spots, key=lambda spot: spot[0])
+            self._taken[cells] = True
+            self._axes.annotate(
+                text,
+                position,
+                offset,
+                textcoords="offset points",
+                ha="center",
+                va="center",
+                size=size,
+                color=colour,
+                zorder=6,
+                bbox={"facecolor": palette.GROUND, "alpha": 0.8, "linewidth": 0, "pad": 0.5},
+            )
+
+    def _to_points(self, position: Point) -> Point:
+        pixels = self._axes.transData.transform(position) - self._axes.bbox.p0
+        x, y = pixels * self._points_per_pixel
+        return float(x), float(y)
+
+
+def _cells(centre: Point, half: Point) -> tuple[slice, ...]:
+    return tuple(
+        slice(max(round(at - reach), 0), max(round(at + reach), 0))
+        for at, reach in zip(centre, half, strict=True)
+    )

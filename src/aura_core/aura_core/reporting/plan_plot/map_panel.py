@@ -1,0 +1,163 @@
+"""The left half of the figure: walls, routes, tasks and support links."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.transforms import Affine2D
+
+from aura_core.mission.maps import OccupancyMap
+from aura_core.mission.mission import Mission
+from aura_core.mission.model import Point
+from aura_core.mission.travel import path_length, rest_of_path
+from aura_core.planning.forecast import Forecast
+from aura_core.reporting import ground, palette
+from aura_core.reporting.plan_plot import style
+from aura_core.reporting.plan_plot.labels import Labels, shorten
+from aura_core.reporting.plan_plot.legs import Routes, position_at
+from aura_core.reporting.tables import count, percent
+
+_CROWD = 40
+"""Above this many tasks, marks are finer and labels shorter."""
+
+_MOST_LABELS = 300
+
+
+class MapPanel:
+    """Draws a plan from above."""
+
+    def __init__(
+        self, axes: Axes, mission: Mission, routes: Routes, colours: Mapping[str, str]
+    ) -> None:
+        self._axes = axes
+        self._mission = mission
+        self._routes = routes
+        self._colours = colours
+        self._crowded = len(mission.tasks) > _CROWD
+        self._size = min(max(85 / math.sqrt(len(mission.tasks) + 1), 2.5), 9.0)
+        if mission.map:
+            self._draw_walls(mission.map)
+        self._span = self._frame()
+        self._labels = Labels(axes)
+
+    def draw(self, forecast: Forecast) -> None:
+        """Draw the plan."""
+        self._draw_routes()
+        self._draw_supports(forecast)
+        self._draw_tasks(forecast)
+        self._draw_starts()
+        self._name_tasks()
+
+    def _draw_walls(self, occupancy: OccupancyMap) -> None:
+        pixels, resolution = ground.shades(occupancy)
+        x, y, yaw = occupancy.origin
+        self._axes.imshow(
+            pixels,
+            cmap=ListedColormap(list(ground.SHADES)),
+            vmin=0,
+            vmax=len(ground.SHADES) - 1,
+            origin="lower",
+            aspect="auto",
+            interpolation_stage="rgba",
+            extent=(0, pixels.shape[1] * resolution, 0, pixels.shape[0] * resolution),
+            transform=Affine2D().rotate(yaw).translate(x, y) + self._axes.transData,
+        )
+
+    def _frame(self) -> float:
+        """Set limits with one scale for both axes, and return the width in metres."""
+        axes, mission = self._axes, self._mission
+        left, bottom, right, top = mission_bounds(mission)
+        width, height = axes.bbox.size
+        margin = 1.02 if mission.map else 1.08 if self._crowded else 1.18
+        scale = margin * max((right - left) / width, (top - bottom) / height) / 2
+        axes.set_xlim((left + right) / 2 - scale * width, (left + right) / 2 + scale * width)
+        axes.set_ylim((bottom + top) / 2 - scale * height, (bottom + top) / 2 + scale * height)
+        axes.set(facecolor=palette.GROUND, xlabel="x (m)", ylabel="y (m)")
+        return float(2 * scale * width)
+
+    def _draw_routes(self) -> None:
+        width, alpha = (0.8, 0.55) if self._crowded else (1.6, 0.9)
+        for robot, legs in self._routes.items():
+            colour = self._colours[robot.capabilities[0]]
+            way = [point for leg in legs for point in leg.way]
+            if not way:
+                continue
+            self._axes.plot(*zip(*way, strict=True), color=colour, lw=width, alpha=alpha, zorder=2)
+            self._labels.avoid(way)
+            for leg in legs if len(self._mission.tasks) <= _MOST_LABELS else ():
+                if (length := path_length(leg.way)) > self._span / 20:
+                    (x, y), (next_x, next_y), *_ = rest_of_path(leg.way, 0.55 * length)
+                    arrow = (3, 0, math.degrees(math.atan2(next_y - y, next_x - x)) - 90)
+                    size = 0.9 * self._size
+                    self._axes.plot(x, y, marker=arrow, ms=size, mew=0, color=colour, alpha=alpha)
+
+    def _draw_supports(self, forecast: Forecast) -> None:
+        """Link each uncertain task to where its helper would be when the need shows."""
+        tasks = {task.id: task for task in self._mission.tasks}
+        robots = {robot.id: robot for robot in self._routes}
+        for support in forecast.supports:
+            if support.helper is None or support.known_at is None:
+                continue
+            helper = robots[support.helper]
+            start = position_at(helper, self._routes[helper], support.known_at)
+            way = self._mission.travel.path(helper, start, tasks[support.task].position)
+            if way:
+                mark = style.IN_TIME if support.in_time else style.TOO_LATE
+                xs, ys = zip(*way, strict=True)
+                width = 0.8 if self._crowded else 1.3
+                self._axes.plot(xs, ys, lw=width, marker="o", ms=3, markevery=[0], zorder=3, **mark)
+                self._labels.avoid(way)
+
+    def _draw_tasks(self, forecast: Forecast) -> None:
+        groups: dict[tuple[str, bool], list[Point]] = defaultdict(list)
+        uncertain = []
+        for task in self._mission.tasks:
+            groups[self._colours[task.requires], task.id in forecast.unassigned].append(
+                task.position
+            )
+            if any(need.probability for need in task.may_need):
+                uncertain.append(task.position)
+            self._labels.keep_off(task.position, self._size / 2)
+        for (colour, left_out), positions in groups.items():
+            mark, size = (style.UNASSIGNED, 1.25) if left_out else (style.TASK, 1)
+            xs, ys = zip(*positions, strict=True)
+            self._axes.plot(xs, ys, mfc=colour, ms=size * self._size, zorder=4, **mark)
+        if uncertain:
+            xs, ys = zip(*uncertain, strict=True)
+            self._axes.plot(xs, ys, ms=1.9 * self._size, zorder=4, **style.UNCERTAIN)
+
+    def _draw_starts(self) -> None:
+        starts: dict[Point, list[str]] = defaultdict(list)
+        for robot in self._routes:
+            starts[robot.position].append(robot.id)
+        for position in starts:
+            self._axes.plot(*position, ms=12, zorder=5, **style.START)
+            self._labels.keep_off(position, 6)
+        for position, ids in starts.items():
+            names = ", ".join(shorten(id_, 16) for id_ in ids)
+            text = names if len(ids) <= 2 else count(len(ids), "robot")
+            self._labels.add(text, position, 6, 8, palette.MUTED)
+
+    def _name_tasks(self) -> None:
+        """The most valuable tasks get the first choice of room."""
+        tasks = sorted(self._mission.tasks, key=lambda task: -task.value)
+        for task in tasks if len(tasks) <= _MOST_LABELS else ():
+            needs = [need for need in task.may_need if need.probability]
+            lines = [shorten(task.id, 24)]
+            if not self._crowded:
+                lines += [
+                    f"{percent(n.probability)} {shorten(n.capability, 18)}" for n in needs[:2]
+                ]
+            radius = self._size * (1 if needs else 0.55)
+            size = 6.5 if self._crowded else 9
+            self._labels.add("\n".join(lines), task.position, radius, size, palette.INK)
+
+
+def mission_bounds(mission: Mission) -> ground.Bounds:
+    """What the map must show."""
+    points = [robot.position for robot in mission.robots] + [t.position for t in mission.tasks]
+    return ground.bounds(points, mission.map)

@@ -1,0 +1,119 @@
+"""The right half of the figure: a row for each robot, with its work and the deadlines."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+
+from matplotlib.axes import Axes
+
+from aura_core.planning.forecast import Forecast
+from aura_core.planning.plan import Role
+from aura_core.reporting import palette
+from aura_core.reporting.plan_plot import style
+from aura_core.reporting.plan_plot.labels import shorten, text_width
+from aura_core.reporting.plan_plot.legs import Leg, Routes
+
+_FEWEST_ROWS = 5
+_MOST_LINKS = 8
+"""More support links would cross out the rows. The map still has them."""
+
+_BAR = 0.4
+"""A bar's height, in rows. The deadlines hang below it, in `_LANES`."""
+_LANES = (0.32, 0.44, 0.56)
+
+
+class TimelinePanel:
+    """Draws the routes over time, as they run if no uncertain need turns out real."""
+
+    def __init__(self, axes: Axes, routes: Routes, colours: Mapping[str, str]) -> None:
+        self._axes = axes
+        self._routes = routes
+        self._colours = colours
+        legs = [leg for route in routes.values() for leg in route]
+        end = max((leg.finish for leg in legs), default=0.0) or 60.0
+        near = (leg.task.deadline for leg in legs if leg.task.deadline <= 1.6 * end)
+        self._end = 1.03 * max([end, *near])
+        rows = max(len(routes), _FEWEST_ROWS)
+        width, height = axes.bbox.size * 72 / axes.figure.dpi
+        self._points_per_second, self._row_points = width / self._end, height / rows
+
+        every = math.ceil(7 / self._row_points)
+        names = [shorten(robot.id, 16) for robot in routes]
+        axes.set_yticks(range(0, len(routes), every), names[::every])
+        axes.tick_params(axis="y", length=0, labelcolor=palette.INK)
+        axes.tick_params(axis="y", labelsize=min(9, max(self._row_points, 6)))
+        axes.set(xlim=(0, self._end), ylim=(rows - 0.3, -0.5), xlabel="time (s)", axisbelow=True)
+        axes.grid(axis="x", color="#ececE8")
+
+    def draw(self, forecast: Forecast) -> None:
+        """Draw the plan."""
+        for row, (robot, legs) in enumerate(self._routes.items()):
+            if legs:
+                self._draw_route(row, legs, self._colours[robot.capabilities[0]])
+            self._draw_deadlines(row, [leg for leg in legs if leg.role is Role.PERFORM])
+        self._draw_supports(forecast)
+
+    def _draw_route(self, row: int, legs: Sequence[Leg], colour: str) -> None:
+        axes, band = self._axes, (row - _BAR / 2, _BAR)
+        departures, arrivals = [leg.departure for leg in legs], [leg.arrival for leg in legs]
+        axes.hlines([row] * len(legs), departures, arrivals, color=colour, lw=1.2)
+        standing = [(g.arrival, g.finish - g.arrival) for g in legs if g.role is Role.STANDBY]
+        axes.broken_barh(standing, band, edgecolor=colour, **style.STANDBY)
+
+        work = [
+            (leg, max(leg.arrival, leg.task.release)) for leg in legs if leg.role is Role.PERFORM
+        ]
+        fills = [style.tint(self._colours[leg.task.requires]) for leg, _ in work]
+        spans = [(start, leg.finish - start) for leg, start in work]
+        axes.broken_barh(spans, band, facecolors=fills, edgecolor=colour, linewidth=0.5)
+        size = min(_BAR * self._row_points - 1, 8.5)
+        for leg, start in work if size >= 5 else ():
+            name, room = shorten(leg.task.id, 24), (leg.finish - start) * self._points_per_second
+            fitting = min(size, size * (room - 3) / max(text_width(name, size), 1))
+            if fitting >= 5:
+                axes.text(
+                    (start + leg.finish) / 2,
+                    row,
+                    name,
+                    size=fitting,
+                    ha="center",
+                    va="center_baseline",
+                )
+
+    def _draw_deadlines(self, row: int, legs: Sequence[Leg]) -> None:
+        """A whisker from each finish to its deadline, in the lane that has been free longest."""
+        xs: list[float] = []
+        ys: list[float] = []
+        ticks, busy_until = [], [0.0] * len(_LANES)
+        for leg in (leg for leg in legs if leg.task.deadline < math.inf):
+            free = [lane for lane, until in enumerate(busy_until) if until < leg.finish]
+            lane = free[0] if free else busy_until.index(min(busy_until))
+            busy_until[lane], y = leg.task.deadline, row + _LANES[lane]
+            xs += [leg.finish, leg.finish, min(leg.task.deadline, self._end), math.nan]
+            ys += [row + _BAR / 2, y, y, math.nan]
+            if leg.task.deadline <= self._end:
+                ticks.append((leg.task.deadline, y))
+        self._axes.plot(xs, ys, color=palette.MUTED, lw=0.6)
+        if ticks:
+            size = min(max(0.2 * self._row_points, 2), 8)
+            self._axes.plot(*zip(*ticks, strict=True), ms=size, **style.DEADLINE)
+
+    def _draw_supports(self, forecast: Forecast) -> None:
+        rows = {robot.id: row for row, robot in enumerate(self._routes)}
+        owners = {
+            leg.task.id: rows[robot.id]
+            for robot, legs in self._routes.items()
+            for leg in legs
+            if leg.role is Role.PERFORM
+        }
+        for support in forecast.supports:
+            if support.known_at is None or support.task not in owners:
+                continue
+            top = owners[support.task] - _BAR / 2
+            size = min(max(0.16 * self._row_points, 2), 5.5)
+            self._axes.plot(support.known_at, top, ms=size, zorder=5, **style.KNOWN)
+            if support.helper and len(forecast.supports) <= _MOST_LINKS:
+                mark = style.IN_TIME if support.in_time else style.TOO_LATE
+                link = ([support.known_at] * 2, [rows[support.helper], top])
+                self._axes.plot(*link, lw=0.9, marker="o", ms=3, markevery=[0], zorder=2.5, **mark)

@@ -1,0 +1,200 @@
+"""A recording as the JSON that the page plays. `web/story.js` reads it.
+
+Robots and tasks refer to each other by index, and each series holds only its changes.
+"""
+
+from __future__ import annotations
+
+import base64
+import io
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Any
+
+from PIL import Image
+
+from aura_core.execution.messages import Duty
+from aura_core.execution.views import NeedState, TaskState, TaskView
+from aura_core.mission.maps import OccupancyMap
+from aura_core.mission.model import Point, Robot
+from aura_core.reporting import ground, palette
+from aura_core.reporting.replay.motion import Sighting, spells
+from aura_core.reporting.replay.series import Row, curve, steps
+from aura_core.simulation.recording import Recording
+
+_LONGEST_EVENT = 240
+"""Characters. A new plan's event lists every route, which the map shows anyway."""
+
+_STOPS_AHEAD = 12
+"""A route is drawn this far, or each replan of a long one would add all of it to the file."""
+
+
+def replay_data(recording: Recording) -> dict[str, Any]:
+    """Everything that the page shows."""
+    return _Story(recording).as_json()
+
+
+class _Story:
+    def __init__(self, recording: Recording) -> None:
+        self.recording = recording
+        self.mission = recording.mission
+        self.robots = {robot.id: robot for robot in self.mission.robots}
+        self.sightings: dict[str, list[Sighting]] = defaultdict(list)
+        self.work: dict[str, list[Sighting]] = defaultdict(list)
+        for frame in recording.frames:
+            for view in frame.robots:
+                self.robots[view.robot.id] = view.robot
+                self.sightings[view.robot.id].append((frame.time, view))
+                if view.order and view.order.duty is Duty.PERFORM:
+                    self.work[view.order.task].append((frame.time, view))
+        self.changes: dict[str, list[tuple[float, TaskView]]] = defaultdict(list)
+        for time, task_view in recording.task_changes:
+            self.changes[task_view.task.id].append((time, task_view))
+        self.places = {id_: view.task.position for id_, view in recording.tasks.items()}
+        self.task_index = {id_: index for index, id_ in enumerate(recording.tasks)}
+        self.robot_index = {id_: index for index, id_ in enumerate(self.robots)}
+        seen = (view.robot for frame in recording.frames for view in frame.robots)
+        points = {robot.position for robot in (*self.robots.values(), *seen)}
+        self.bounds = ground.bounds([*points, *self.places.values()], self.mission.map)
+
+    def as_json(self) -> dict[str, Any]:
+        recording, tasks = self.recording, self.recording.tasks.values()
+        colours = ground.colours(self.robots.values(), (view.task for view in tasks))
+        helpers = self.helpers()
+        times = (time for time, _ in (*recording.task_changes, *recording.plans))
+        end = max([recording.end_time, *times, *(event.time for event in recording.events)])
+        return {
+            "name": self.mission.name,
+            "planner": recording.planner,
+            "seed": str(self.mission.simulation.seed),
+            "end": round(end, 3),
+            "closed": recording.closed,
+            "bounds": self.bounds,
+            "map": _map(self.mission.map) if self.mission.map else None,
+            "palette": {
+                "ground": palette.GROUND,
+                "ink": palette.INK,
+                "muted": palette.MUTED,
+                "alert": palette.ALERT,
+                "states": {state.value: colour for state, colour in palette.STATE_COLOURS.items()},
+                "capabilities": list(colours.items()),
+            },
+            "robots": [self.robot(robot) for robot in self.robots.values()],
+            "tasks": [self.task(view, helpers[view.task.id]) for view in tasks],
+            "events": [
+                (round(e.time, 3), _shortened(e.text), e.kind.value, e.warning)
+                for e in sorted(recording.events, key=lambda event: event.time)
+            ],
+        }
+
+    def robot(self, robot: Robot) -> dict[str, Any]:
+        run = list(spells(self.sightings[robot.id], self.places, self.mission.travel))
+        fixes = [fix for spell in run for fix in spell.fixes] or [(0.0, *robot.position)]
+        routes = steps(
+            (time, [self.task_index[s.task] for s in ahead if s.task in self.task_index])
+            for time, plan in self.recording.plans
+            for ahead in [plan.routes.get(robot.id, ())[:_STOPS_AHEAD]]
+        )
+        return {
+            "id": robot.id,
+            "capabilities": robot.capabilities,
+            "fromStart": any(robot.id == first.id for first in self.mission.robots),
+            "track": curve(fixes, (self.bounds[2] - self.bounds[0]) / 4000),
+            "spells": steps(
+                (s.start, s.doing, self.task_index.get(s.task or ""), s.duty, _rounded(s.way))
+                for s in run
+            ),
+            "routes": routes,
+            "detours": dict(self.detours(robot, routes)),
+        }
+
+    def detours(self, robot: Robot, routes: Sequence[Row]) -> Iterator[tuple[str, list[Point]]]:
+        """The legs between the robot's stops that are no straight line, keyed as `3>7`."""
+        places = list(self.places.values())
+        for a, b in sorted({leg for _, stops in routes for leg in pairwise(stops)}):
+            way = self.mission.travel.path(robot, places[a], places[b])
+            if len(way) > 2:
+                yield f"{a}>{b}", _rounded(way)
+
+    def helpers(self) -> dict[str, list[Row]]:
+        """For each task over time: who would help, with what, how likely, and if in time."""
+        series: dict[str, list[Row]] = defaultdict(list)
+        before: dict[str, list[Row]] = {}
+        for time, plan in self.recording.plans:
+            now: dict[str, list[Row]] = defaultdict(list)
+            for s in plan.supports:
+                helper = self.robot_index.get(s.helper or "")
+                now[s.task].append((helper, s.capability, round(s.probability, 2), bool(s.in_time)))
+            for task_id in before.keys() | now.keys():
+                series[task_id].append((time, now.get(task_id, [])))
+            before = now
+        return series
+
+    def task(self, latest: TaskView, helpers: Sequence[Row]) -> dict[str, Any]:
+        task = latest.task
+        changes = self.changes[task.id]
+        work = self.work[task.id]
+        return {
+            "id": task.id,
+            "position": task.position,
+            "requires": task.requires,
+            "value": task.value,
+            "deadline": task.deadline if math.isfinite(task.deadline) else None,
+            "states": steps(
+                (time, view.state.value, self.robot_index.get(view.robot or ""), _note(view))
+                for time, view in changes
+            ),
+            "helpers": steps(helpers),
+            "feasibility": curve(_feasibility(changes, work), 0.004),
+        }
+
+
+def _feasibility(changes: Sequence[tuple[float, TaskView]], work: Sequence[Sighting]) -> list[Row]:
+    """The monitor's estimate: 1 while all is well, and 0 while the task waits for a helper."""
+    news = [*changes, *work]
+    news.sort(key=lambda entry: entry[0])
+    rows: list[Row] = []
+    state, level = TaskState.PENDING, 1.0
+    for time, view in news:
+        if isinstance(view, TaskView):
+            state = view.state
+            if state is not TaskState.STALLED and not (state.is_final and level < 1):
+                rows.append((time, level))
+                level = 0.0 if state is TaskState.BLOCKED else 1.0
+        elif state is TaskState.STALLED and view.feasibility < 1:
+            level = view.feasibility
+        elif state is not TaskState.ACTIVE:
+            continue
+        if state is not TaskState.STALLED or level < 1:
+            rows.append((time, level))
+    return rows if any(level < 1 for _, level in rows) else []
+
+
+def _note(view: TaskView) -> str:
+    if view.state.is_final or view.state is TaskState.PENDING:
+        return view.reason
+    needs = (n.need.capability for n in view.needs if n.state is NeedState.CONFIRMED)
+    return ", ".join(f"needs {capability}" for capability in needs)
+
+
+def _map(occupancy: OccupancyMap) -> dict[str, Any]:
+    pixels, resolution = ground.shades(occupancy)
+    image, png = Image.fromarray(pixels), io.BytesIO()
+    image.putpalette(bytes.fromhex("".join(colour[1:] for colour in ground.SHADES)))
+    image.save(png, "png", optimize=True)
+    return {
+        "image": f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}",
+        "resolution": resolution,
+        "origin": occupancy.origin,
+    }
+
+
+def _rounded(way: Sequence[Point]) -> list[Point]:
+    """A path's corners to the centimetre. A straight line needs none."""
+    return [(round(x, 2), round(y, 2)) for x, y in way] if len(way) > 2 else []
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= _LONGEST_EVENT else text[: _LONGEST_EVENT - 1] + "…"

@@ -1,0 +1,80 @@
+"""Where a robot went, and what it did there."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby, pairwise
+
+import numpy as np
+
+from aura_core.execution.messages import Activity
+from aura_core.execution.views import Link, RobotView
+from aura_core.mission.model import Point
+from aura_core.mission.travel import Travel
+
+Sighting = tuple[float, RobotView]
+Fix = tuple[float, float, float]
+"""Time, x and y."""
+
+
+@dataclass(frozen=True)
+class Spell:
+    """A time in which a robot does one thing. `way` is its path to the task, if it drives."""
+
+    start: float
+    doing: str
+    task: str | None
+    duty: str | None
+    way: Sequence[Point]
+    fixes: Sequence[Fix]
+
+
+def spells(
+    sightings: Sequence[Sighting], places: Mapping[str, Point], travel: Travel
+) -> Iterator[Spell]:
+    """One robot's run, cut wherever its activity or its order changes."""
+    end = 0
+    for (doing, task, duty), group in groupby(sightings, lambda seen: _occupation(seen[1])):
+        start, end = end, end + len(list(group))
+        fixes = [(time, *view.robot.position) for time, view in sightings[start : end + 1]]
+        time, view = sightings[start]
+        way: Sequence[Point] = ()
+        if doing == Activity.DRIVING.value and task in places:
+            way = travel.path(view.robot, view.robot.position, places[task])
+        yield Spell(time, doing, task, duty, way, _with_corners(fixes, way))
+
+
+def _occupation(view: RobotView) -> tuple[str, str | None, str | None]:
+    if view.link is not Link.CONNECTED:
+        return view.link.value, None, None
+    if view.order is None:
+        return view.activity.value, None, None
+    return view.activity.value, view.order.task, view.order.duty.value
+
+
+def _with_corners(fixes: Sequence[Fix], way: Sequence[Point]) -> Sequence[Fix]:
+    """Add the corners that were passed between sightings, or the robot would cut through walls."""
+    if len(way) < 3:
+        return fixes
+    corners = np.array(way)
+    legs = np.diff(corners, axis=0)
+    lengths = np.maximum(np.hypot(*legs.T), 1e-9)
+    reached = np.concatenate([[0], lengths.cumsum()])
+
+    def along(point: Sequence[float]) -> tuple[float, float]:
+        """How far along the way the point is, and how far off it."""
+        share = (((point - corners[:-1]) * legs).sum(axis=1) / lengths**2).clip(0, 1)
+        misses = np.hypot(*(corners[:-1] + share[:, None] * legs - point).T)
+        leg = misses.argmin()
+        return reached[leg] + share[leg] * lengths[leg], misses[leg]
+
+    filled = [fixes[0]]
+    for (a, (from_, a_off)), (b, (to, b_off)) in pairwise((fix, along(fix[1:])) for fix in fixes):
+        if max(a_off, b_off) < math.dist(a[1:], b[1:]) / 4:
+            for index in np.flatnonzero((from_ < reached) & (reached < to)):
+                share = (reached[index] - from_) / (to - from_)
+                filled.append((a[0] + share * (b[0] - a[0]), *way[index]))
+        filled.append(b)
+    return filled

@@ -1,0 +1,40 @@
+"""Puts the page's sources and a recording's data into one file."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+import html
+import json
+from pathlib import Path
+from string import Template
+
+from aura_core.reporting.output import write_text
+from aura_core.reporting.replay.data import replay_data
+from aura_core.simulation.recording import Recording
+
+_WEB = Path(__file__).parent / "web"
+_SCRIPTS = ("story.js", "drawing.js", "labels.js", "map.js", "charts.js", "lists.js", "player.js")
+"""They share one scope, and each may use those before it."""
+
+
+def save_replay(recording: Recording, path: Path) -> None:
+    """Write the replay. Raises MissionError if the file cannot be written."""
+    write_text(path, replay_page(recording))
+
+
+def replay_page(recording: Recording) -> str:
+    """The HTML. Its content security policy allows its own script, and no network."""
+    script = "\n".join(['"use strict";', *map(_source, _SCRIPTS)])
+    data = json.dumps(replay_data(recording), separators=(",", ":"), allow_nan=False)
+    return Template(_source("page.html")).substitute(
+        title=html.escape(recording.mission.name),
+        style=_source("page.css"),
+        data=data.replace("<", "\\u003c"),  # So that no name can end the element.
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+
+
+def _source(name: str) -> str:
+    return (_WEB / name).read_text(encoding="utf-8")

@@ -1,0 +1,223 @@
+// Three charts on one time axis. Each is painted once for a size, and then shown with a cursor.
+
+const SPAN = story.end || 1;
+
+class Chart {
+  #canvas;
+  #picture = document.createElement("canvas");
+  #paintedSize = "";
+
+  constructor(id, seek) {
+    const canvas = (this.#canvas = byId(id));
+    const timeAt = (event) => ((event.offsetX - this.left) / (this.right - this.left)) * SPAN;
+    canvas.addEventListener("pointerdown", (event) => {
+      canvas.setPointerCapture(event.pointerId);
+      seek(timeAt(event));
+    });
+    canvas.addEventListener("pointermove", (event) => {
+      if (event.buttons === 1) seek(timeAt(event));
+      showTooltip(this.describe(timeAt(event), event.offsetY), event);
+    });
+    canvas.addEventListener("pointerleave", () => showTooltip(null));
+  }
+
+  x(time) {
+    return this.left + (time / SPAN) * (this.right - this.left);
+  }
+
+  draw(time) {
+    const { clientWidth: width, clientHeight: height } = this.#canvas;
+    if (!width || !height) return;
+    const context = freshContext(this.#canvas);
+    if (this.#paintedSize !== [width, height, devicePixelRatio].join()) {
+      this.#paintedSize = [width, height, devicePixelRatio].join();
+      const names = robots.map((robot) => textWidth(context, shorten(robot.id, 14)));
+      Object.assign(this, { left: Math.max(40, ...names) + 20, right: width - 18, height });
+      this.paint(freshContext(this.#picture, width, height));
+    }
+    context.drawImage(this.#picture, 0, 0, width, height);
+    drawBox(context, this.x(time), 0, width, this.bottom + 2, "#ffffff8c");
+    drawLine(context, [[this.x(time), 0], [this.x(time), this.bottom + 2]], palette.ink);
+  }
+
+  get bottom() {
+    return this.height - 4;
+  }
+
+  /** The times of the grid's lines. */
+  ticks() {
+    const step = roundStep((SPAN * 60) / Math.max(this.right - this.left, 60));
+    return Array.from({ length: Math.floor(SPAN / step) + 1 }, (_, i) => i * step);
+  }
+
+  paintGrid(context, levels = []) {
+    for (const time of this.ticks()) {
+      drawLine(context, [[this.x(time), 2], [this.x(time), this.bottom]], "#eeeeea");
+    }
+    for (const [y, text] of levels) {
+      drawLine(context, [[this.left, y], [this.right, y]], "#e0e0db");
+      drawText(context, text, this.left - 8, y, palette.muted, { align: "right" });
+    }
+  }
+
+  describe() {
+    return null;
+  }
+}
+
+/** A row for each robot. */
+class Timeline extends Chart {
+  constructor(seek) {
+    super("timeline", seek);
+    for (const doing of ["driving", "working", "stalled", "waiting", "standing by", "helping"]) {
+      addLegend("timeline-legend", doing, (context) => paintSpell(context, doing, palette.muted, 0, 18, 8, 11));
+    }
+  }
+
+  get rowHeight() {
+    return Math.min((this.bottom - 4) / robots.length, 34);
+  }
+
+  paint(context) {
+    this.paintGrid(context);
+    const height = this.rowHeight;
+    const bar = Math.min(height * 0.78, 18);
+    const every = Math.ceil(8 / height);
+    robots.forEach((robot, row) => {
+      const y = 4 + (row + 0.5) * height;
+      const style = { align: "right", size: clamp(height, 8, 11) };
+      if (row % every === 0) drawText(context, shorten(robot.id, 14), this.left - 8, y, palette.ink, style);
+      robot.spells.forEach(([start, doing, index], i) => {
+        const end = robot.spells[i + 1]?.[0] ?? story.end;
+        paintSpell(context, doing, robot.colour, this.x(start), this.x(end), y, bar);
+        if (doing !== "working" || !tasks[index]) return;
+        let calmUntil = end;
+        for (const [from, to] of stalls(tasks[index], start, end)) {
+          paintSpell(context, "stalled", robot.colour, this.x(from), this.x(to), y, bar);
+          calmUntil = Math.min(calmUntil, from);
+        }
+        const name = shorten(tasks[index].id, 24);
+        const fits = (from, to) => bar >= 10 && textWidth(context, name, 10) + 6 < this.x(to) - this.x(from);
+        const calmFrom = stalls(tasks[index], start, end).at(-1)?.[1] ?? start;
+        const at = fits(start, calmUntil) ? start : fits(calmFrom, end) ? calmFrom : null;
+        if (at !== null) drawText(context, name, this.x(at) + 4, y + 0.5, palette.ink, { size: 10 });
+      });
+    });
+  }
+
+  describe(time, y) {
+    const robot = robots[Math.floor((y - 4) / this.rowHeight)];
+    const spell = robot ? stepAt(robot.spells, clamp(time, 0, story.end)) : [];
+    return spell.length ? [robot.id, describeSpell(...spell)] : null;
+  }
+}
+
+function paintSpell(context, doing, colour, from, to, y, height) {
+  const box = (fill) => drawBox(context, from, y - height / 2, Math.max(to - from, 1), height, fill);
+  const line = (style, ink = colour) => drawLine(context, [[from, y], [to, y]], ink, style);
+  if (doing === "driving") line({ width: Math.min(1.5, height / 3) });
+  else if (doing === "working") box(towards(colour, 255, 0.5));
+  else if (doing === "helping") box(towards(colour, 0, 0.45));
+  else if (doing === "standing by") line({ width: height, dash: [1.5, 2] });
+  else if (doing === "waiting") line({ width: height / 2.5 }, palette.alert);
+  else if (doing === "lost") line({ dash: [2, 3] }, palette.ink);
+  else if (doing === "stalled") {
+    box(palette.states.stalled);
+    line({ width: 1.2, dash: [2, 2] }, palette.ink);
+  }
+}
+
+/** The spans between `start` and `end` in which a task is stalled. */
+function stalls({ states }, start, end) {
+  return states
+    .map(([time, state], i) => state === "stalled" && [Math.max(time, start), Math.min(states[i + 1]?.[0] ?? end, end)])
+    .filter((span) => span && span[0] < span[1]);
+}
+
+/** A curve for each time that a task's feasibility left 1. */
+class FeasibilityChart extends Chart {
+  #dips = tasks.flatMap((task) => {
+    const dips = [];
+    task.feasibility.forEach(([, level], i, rows) => {
+      const wasFull = (rows[i - 1]?.[1] ?? 1) === 1;
+      if (level < 1 && wasFull) dips.push({ task, rows: rows.slice(Math.max(i - 1, 0), i) });
+      if (level < 1 || !wasFull) dips.at(-1).rows.push(rows[i]);
+    });
+    return dips;
+  });
+
+  constructor(seek) {
+    super("feasibility", seek);
+    addLegend("feasibility-legend", "stalled", lineSample(palette.ink, { width: 1.8 }));
+    addLegend("feasibility-legend", "blocked until helped", lineSample(palette.alert, { width: 4 }));
+  }
+
+  paint(context) {
+    const y = (level) => this.bottom - 3 - level * (this.bottom - 11);
+    this.paintGrid(context, [[y(1), "1"], [y(0), "0"]]);
+    if (!this.#dips.length) {
+      drawText(context, "No task stalled or needed help.", this.left + 10, y(0.5), palette.muted);
+    }
+    const labels = new LabelPlacer();
+    labels.clear(this.right, this.bottom);
+    for (const { rows } of this.#dips) {
+      rows.slice(1).forEach((to, i) => {
+        const from = rows[i];
+        const leg = [from, to].map(([time, level]) => [this.x(time), y(level)]);
+        if (from[1] + to[1] === 0) drawLine(context, leg, palette.alert, { width: 4 });
+        else if (from[0] === to[0]) drawLine(context, leg, palette.muted, { dash: [2, 2], alpha: 0.8 });
+        else drawLine(context, leg, palette.ink, { width: 1.8 });
+      });
+    }
+    if (this.#dips.length > 12) return;
+    for (const { task, rows } of this.#dips) {
+      const lowest = Math.min(...rows.map((row) => row[1]));
+      const anchor = [this.x(rows.at(-1)[0]), y(Math.max(lowest, 0.2))];
+      labels.draw(context, { anchor, radius: 0, rows: [[shorten(task.id, 18), palette.ink]], size: 10, backing: "#fffc" });
+    }
+  }
+
+  describe(time) {
+    const now = this.#dips.filter(({ rows }) => rows[0][0] <= time && time <= rows.at(-1)[0]);
+    const lines = now.map(({ task, rows }) => `${task.id}: ${curveAt(rows, time)[0].toFixed(2)}`);
+    return lines.length ? [seconds(time), ...lines.slice(0, 12)] : null;
+  }
+}
+
+/** Value won grows from the bottom, and value lost from the top. */
+class ValueChart extends Chart {
+  constructor(seek) {
+    super("value", seek);
+    addLegend("value-legend", "won, from below", (context) => drawBox(context, 0, 8, 18, 6, palette.states.done));
+    addLegend("value-legend", "lost, from above", (context) => drawBox(context, 0, 2, 18, 6, palette.states.missed));
+  }
+
+  get bottom() {
+    return this.height - 24;
+  }
+
+  paint(context) {
+    const most = valueSeries.reduce((high, [, won, lost, open]) => Math.max(high, won + lost + open), 0);
+    const y = (value) => this.bottom - (value / (most || 1)) * (this.bottom - 8);
+    const top = most.toLocaleString("en", most < 1e5 ? {} : { notation: "compact" });
+    this.paintGrid(context, [[y(0), "0"], ...(most ? [[y(most), top]] : [])]);
+    const edge = (level) =>
+      valueSeries.flatMap((row, i) => [row[0], valueSeries[i + 1]?.[0] ?? SPAN].map((time) => [this.x(time), y(level(...row.slice(1)))]));
+    const band = (low, high, colour) => {
+      trace(context, [...edge(low), ...edge(high).reverse()]);
+      context.fillStyle = colour;
+      context.fill();
+    };
+    band(() => 0, (won) => won, palette.states.done);
+    band((won, lost, open) => won + open, (won, lost, open) => won + lost + open, palette.states.missed);
+    for (const time of this.ticks()) {
+      drawText(context, `${+time.toPrecision(6)} s`, this.x(time), this.bottom + 12, palette.muted, { align: "center" });
+    }
+  }
+
+  describe(time) {
+    const at = clamp(time, 0, story.end);
+    const [won, lost] = stepAt(valueSeries, at);
+    return [seconds(at), `won ${amount(won)}, lost ${amount(lost)}`];
+  }
+}

@@ -1,0 +1,81 @@
+// The parts that are text: the totals, the event log and the table of tasks.
+
+/** Writing only what has changed keeps playback smooth with long lists. */
+function setText(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}
+
+class Totals {
+  constructor() {
+    const counted = (list, noun) => `${list.length} ${noun}${list.length === 1 ? "" : "s"}`;
+    byId("about").textContent = [
+      counted(robots, "robot"),
+      counted(tasks, "task"),
+      story.planner && `planned by ${story.planner}`,
+      `seed ${story.seed}`,
+      !story.closed && "stopped before the end",
+    ].filter(Boolean).join(" · ");
+  }
+
+  draw(time) {
+    const [won, lost, open] = stepAt(valueSeries, time);
+    const share = lost > 0 ? ` (${((100 * lost) / (won + lost + open)).toFixed(1)}%)` : "";
+    setText(byId("won"), amount(won));
+    setText(byId("lost"), amount(lost) + share);
+    setText(byId("open"), amount(open));
+    byId("lost").classList.toggle("some", lost > 0);
+  }
+}
+
+class EventLog {
+  #rows;
+  #latest = null;
+
+  constructor(seek) {
+    this.#rows = story.events.map(([time, text, kind, warning]) => {
+      const row = addElement(byId("events"), "tr");
+      addElement(row, "td", seconds(time));
+      addElement(row, "td", text);
+      row.className = warning ? `${kind} warning` : kind;
+      row.addEventListener("click", () => seek(time));
+      return row;
+    });
+  }
+
+  draw(time) {
+    const [list, latest] = [byId("event-list"), indexAt(story.events, time)];
+    if (list.hidden) this.#latest = null;
+    if (list.hidden || latest === this.#latest) return;
+    this.#latest = latest;
+    this.#rows.forEach((row, i) => {
+      row.classList.toggle("future", i > latest);
+      row.classList.toggle("latest", i === latest);
+    });
+    const row = this.#rows[latest];
+    list.scrollTop = row ? row.offsetTop + row.offsetHeight - 0.8 * list.clientHeight : 0;
+  }
+}
+
+class TaskTable {
+  #rows;
+
+  constructor(focus) {
+    this.#rows = tasks.map((task) => {
+      const row = addElement(byId("tasks"), "tr");
+      const deadline = task.deadline === null ? "none" : seconds(task.deadline);
+      for (const text of [task.id, "", "", deadline, amount(task.value), ""]) addElement(row, "td", text);
+      row.addEventListener("click", () => focus(task.position));
+      return row;
+    });
+  }
+
+  draw(time) {
+    if (byId("task-list").hidden) return;
+    this.#rows.forEach(({ cells }, i) => {
+      const view = taskAt(tasks[i], time);
+      setText(cells[1], view?.state ?? "yet to come");
+      setText(cells[2], view?.owner?.id ?? "");
+      setText(cells[5], view?.note ?? "");
+    });
+  }
+}
