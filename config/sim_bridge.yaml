@@ -1,4 +1,4 @@
-# The simulator's defaults.
+# The simulator's defaults. Gazebo takes neither time_scale nor slow_for_allocator from here.
 /**:
   ros__parameters:
     mission: ""

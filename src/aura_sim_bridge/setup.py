@@ -18,6 +18,8 @@ setup(
     entry_points={
         "console_scripts": [
             "sim_bridge = aura_sim_bridge.sim_node:main",
+            "gazebo_bridge = aura_sim_bridge.gazebo.node:main",
+            "gazebo_runner = aura_sim_bridge.gazebo.runner:main",
         ],
     },
 )

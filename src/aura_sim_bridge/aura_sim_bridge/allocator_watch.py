@@ -30,6 +30,11 @@ class AllocatorWatch:
         node.create_subscription(msg.FleetState, topics.FLEET, self._on_fleet, topics.LATCHED_QOS)
         node.create_subscription(msg.TaskStates, topics.TASKS, self._on_tasks, topics.LATCHED_QOS)
 
+    @property
+    def tasks(self) -> list[TaskView]:
+        """The tasks as the allocator last described them."""
+        return self._tasks or []
+
     def has_caught_up(self, since: float) -> bool:
         """Whether the allocator has dealt with all that happened until the mission time `since`."""
         fleet = self._fleet

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -38,6 +39,8 @@ class NodeSpec:
     """Start it again when it dies, unless bad input was the cause."""
     required: bool = False
     """Stop everything when it exits."""
+    environment: Mapping[str, str] = field(default_factory=dict)
+    """Variables for this process alone."""
 
     @property
     def full_name(self) -> str:
@@ -112,6 +115,11 @@ def parameter_files(choices: Choices, defaults: str) -> list[Path]:
     if own and not own.is_file():
         raise MissionError(f"params_file:={own} is not a file")
     return [config_folder() / defaults, *([own] if own else [])]
+
+
+def has_display() -> bool:
+    """Whether a window can be opened."""
+    return bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
 
 
 def given(**parameters: Value | Path | None) -> dict[str, Value]:

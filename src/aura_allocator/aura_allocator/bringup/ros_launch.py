@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import atexit
+import os
 import shutil
+import signal
 import tempfile
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -43,13 +46,23 @@ def _actions(bring_up: BringUp, context: LaunchContext) -> list[Any]:
             namespace=spec.namespace or None,
             parameters=[str(path) for path in all_parameter_files(spec, scratch)],
             arguments=list(spec.arguments),
+            additional_env=dict(spec.environment),
             output="screen",
             respawn=spec.respawn,
             respawn_delay=_RESPAWN_DELAY,
         )
+        atexit.register(_stop_if_left, node)
         on_exit = OnProcessExit(target_action=node, on_exit=partial(_after_exit, spec))
         actions += [RegisterEventHandler(on_exit), node]
     return actions
+
+
+def _stop_if_left(node: Node) -> None:
+    """On SIGTERM, `ros2 launch` exits without stopping its processes."""
+    if pid := (node.process_details or {}).get("pid"):
+        with suppress(OSError):
+            if os.waitpid(pid, os.WNOHANG) == (0, 0):  # Still running, and still our child.
+                os.kill(pid, signal.SIGTERM)
 
 
 def _after_exit(spec: NodeSpec, event: Any, context: LaunchContext) -> list[Any]:

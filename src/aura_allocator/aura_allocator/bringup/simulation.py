@@ -13,6 +13,7 @@ from aura_allocator.bringup.description import (
     given,
     parameter_files,
 )
+from aura_allocator.bringup.gazebo import HEADLESS, gazebo_nodes
 from aura_allocator.bringup.station import (
     STATION_ARGUMENTS,
     mission_path,
@@ -29,9 +30,12 @@ _ARGUMENTS = (
     Argument(
         "mission", "disaster_relief", "A mission file, or the name of one in config/missions."
     ),
-    Argument("simulator", "2d", "The simulator: 2d."),
+    Argument("simulator", "2d", "The simulator: 2d or gazebo."),
+    HEADLESS,
     Argument(
-        "time_scale", "", "Mission seconds per real second. Empty takes config/sim_bridge.yaml's."
+        "time_scale",
+        "",
+        "Mission seconds per real second. Empty takes config/sim_bridge.yaml's, or 1 in Gazebo.",
     ),
     Argument("report", "", "A JSON file for the result."),
     Argument("replay", "", f"An HTML file for the replay, or none. Empty is {_REPLAY}."),
@@ -44,7 +48,7 @@ def _nodes(choices: Choices, scratch: Path) -> list[NodeSpec]:
     path, report, seed = mission_path(choices), choices.path("report"), choices.whole_number("seed")
     if path is None:
         raise MissionError("mission:= must name a file: a simulation takes its robots from it")
-    choices.one_of("simulator", "2d")
+    in_gazebo = choices.one_of("simulator", "2d", "gazebo") == "gazebo"
     if report:
         check_writable(report)
     replay = _replay_path(choices) or ""
@@ -69,9 +73,11 @@ def _nodes(choices: Choices, scratch: Path) -> list[NodeSpec]:
         )
     )
     wait_for = " ".join(node.full_name for node in nodes if node.package != "rviz2")
+    if in_gazebo:
+        nodes += gazebo_nodes(choices, mission, scratch)
     simulator = NodeSpec(
         "aura_sim_bridge",
-        "sim_bridge",
+        "gazebo_bridge" if in_gazebo else "sim_bridge",
         "sim_bridge",
         parameter_files=parameter_files(choices, "sim_bridge.yaml"),
         parameters=given(

@@ -68,7 +68,7 @@ class Supervisor:
         # In a session of its own it gets no Ctrl-C, which during its imports would be a traceback.
         child.process = subprocess.Popen(
             child.command,
-            env=self._environment,
+            env={**self._environment, **child.spec.environment},
             stdin=subprocess.DEVNULL,
             start_new_session=True,
             preexec_fn=_end_with_parent,

@@ -25,6 +25,8 @@ class Body:
     follower: RouteFollower
     position: Point
     speed: float
+    kinematic: bool = True
+    """Whether the World moves it."""
     heading: float = 0.0
     failed: bool = False
     goal: Point | None = None
@@ -36,8 +38,8 @@ class Body:
 class World:
     """Advances exactly from one happening to the next, so no result depends on a step size.
 
-    With `kinematic` false it moves no robot: a physics engine does, and its bridge sets each
-    body's position and heading, and calls `arrive`.
+    With `kinematic` false it moves none of the mission's robots: a physics engine does, and its
+    bridge sets each body's position and heading, and calls `arrive`.
     """
 
     def __init__(self, mission: Mission, session: int = 1, *, kinematic: bool = True) -> None:
@@ -50,7 +52,7 @@ class World:
         """Counts the moments at which the allocator should hear from the robots at once."""
         self._mission = mission
         self._session = session
-        self._kinematic = kinematic
+        self._steered = set() if kinematic else {robot.id for robot in mission.all_robots}
         self._script = sorted(mission.simulation.events, key=lambda event: event.at)
         self._progress: dict[str, float] = {}
         for robot in mission.robots:
@@ -67,7 +69,8 @@ class World:
         """Switch a robot on, or restart it where `robot.position` says."""
         self._session += 1
         follower = RouteFollower(robot, self._session, self._mission.travel)
-        self.bodies[robot.id] = Body(follower, robot.position, robot.speed)
+        kinematic = robot.id not in self._steered
+        self.bodies[robot.id] = Body(follower, robot.position, robot.speed, kinematic)
 
     def learn(self, task: Task) -> None:
         """Settle the truth about a task that is new, or whose needs were described anew."""
@@ -104,8 +107,19 @@ class World:
 
     def arrive(self, robot_id: str) -> None:
         """The robot has reached its goal."""
-        self.bodies[robot_id].follower.arrive(self.now)
-        self._react(self.bodies[robot_id])
+        body = self.bodies[robot_id]
+        body.follower.arrive(self.now)
+        body.goal = None
+        self.happenings += 1
+        self._react(body)
+
+    def give_up(self, robot_id: str, reason: str) -> None:
+        """The robot cannot get to its goal."""
+        body = self.bodies[robot_id]
+        body.follower.hand_back(self.now, reason)
+        body.goal = None
+        self.happenings += 1
+        self._react(body)
 
     def statuses(self) -> list[Status]:
         """The status of every robot that has not failed."""
@@ -142,7 +156,7 @@ class World:
         for body, is_due in zip(self._alive(), due, strict=True):
             if body.follower.activity in _AT_WORK:
                 self._work(body, self._work_left(body) if is_due else seconds)
-            elif body.path and self._kinematic:
+            elif body.path and body.kinematic:
                 self._drive(body, seconds * body.speed)
         self.happenings += any(due)
         self._play_script()
@@ -174,7 +188,7 @@ class World:
             if body.follower.activity is Activity.PAUSED
             else body.follower.wakes_at(self.now)
         )
-        if body.path and self._kinematic:
+        if body.path and body.kinematic:
             return min(self.now + path_length(body.path) / body.speed, wakes)
         return wakes
 
@@ -211,7 +225,7 @@ class World:
             follower.hand_back(self.now, "there is no way there")
             return True
         rounding = TIME_TOLERANCE + 2 * math.ulp(self.now)
-        if self._kinematic and path_length(body.path) <= body.speed * rounding:
+        if body.kinematic and path_length(body.path) <= body.speed * rounding:
             body.position, body.goal = body.path[-1], None
             follower.arrive(self.now)
             return True

@@ -1,0 +1,1 @@
+"""The Gazebo back end. Only `node`, `link` and `removal` import ROS."""
