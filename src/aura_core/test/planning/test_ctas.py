@@ -5,10 +5,20 @@ import random
 from itertools import permutations, product
 
 import pytest
-from planning_cases import dozer, house, need, rubble, scout, situation_of, words_of
+from planning_cases import (
+    dozer,
+    house,
+    need,
+    random_situation,
+    rubble,
+    scout,
+    situation_of,
+    words_of,
+)
 
 from aura_core.experiments.scenarios import disaster_relief
 from aura_core.planning.baselines import ctas
+from aura_core.planning.baselines.ctas_annealing import anneal
 from aura_core.planning.baselines.ctas_model import Model
 from aura_core.planning.baselines.ctas_program import CtasProgram
 from aura_core.planning.baselines.ctas_repair import repair
@@ -127,7 +137,7 @@ def test_tasks_that_take_no_time_form_no_loop_without_a_robot():
 
 
 def test_with_no_incumbent_the_plan_is_still_full_and_its_gap_is_owned_up_to(monkeypatch):
-    monkeypatch.setattr(Solver, "solve", lambda *_: Solution())
+    monkeypatch.setattr(Solver, "solve", lambda *_, **__: Solution())
     plan = HIGH(Situation.at_start(disaster_relief(6, 18)), SolveOptions(budget=0.2), Plan())
     assert len(dict(plan.performed())) >= 12
     assert plan.gap > 0.01
@@ -135,20 +145,22 @@ def test_with_no_incumbent_the_plan_is_still_full_and_its_gap_is_owned_up_to(mon
 
 def test_a_mission_too_large_for_the_budget_never_reaches_the_solver(monkeypatch):
     monkeypatch.delattr(Solver, "solve")
-    plan = HIGH(Situation.at_start(disaster_relief(40, 400)), SolveOptions(), Plan())
+    plan = HIGH(Situation.at_start(disaster_relief(40, 400)), SolveOptions(budget=0.2), Plan())
     assert len(dict(plan.performed())) >= 200
     assert plan.gap > 0.01
 
 
-def test_partial_solves_keep_the_other_visits_in_their_order():
-    model = Model(Timetable(Situation.at_start(disaster_relief(2, 6, probability=0))), 1)
-    whole, solver = CtasProgram(model, None), Solver.acquire()
-    routes = whole.routes(solver.solve(whole.program, 30, 30).values)
-    longest = max(routes, key=len)
-    moved, others = longest[0], [route[1:] if route is longest else route for route in routes]
-    again = whole.routes(solver.solve(whole.around(others, {moved}), 30, 30).values)
-    solver.release()
-    assert again == routes
+@pytest.mark.parametrize("seed", range(20))
+def test_annealing_keeps_to_the_model_from_any_situation(seed):
+    situation = random_situation(seed)
+    model = Model(Timetable(situation), 1)
+    start, cost = repair(model, model.routes_of(Plan().fitted_to(situation)))
+    routes, annealed = anneal(model, start, 0.02, seed, 2) if model.visits else (start, cost)
+    assert model.least_conceivable_cost() - 1e-6 <= annealed <= cost
+    assert repair(model, routes) == (routes, pytest.approx(annealed))
+    assert all(len(route) <= 2 for route in routes)
+    for robot, route in enumerate(routes):
+        assert all(model.visits[visit].robots[robot] for visit in route)
 
 
 def test_a_solver_that_overruns_is_stopped_and_replaced(capfd):

@@ -7,9 +7,8 @@ the first arc of a route names its robot, which spares the solver all symmetric 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Set
-from dataclasses import dataclass, replace
-from itertools import pairwise
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -79,21 +78,6 @@ class CtasProgram:
             while routes[arc.robot][-1] in after:
                 routes[arc.robot].append(after.pop(routes[arc.robot][-1]))
         return routes
-
-    def around(self, routes: Routes, free: Set[int]) -> Program:
-        """The program in which only the `free` visits may move. Others keep their order."""
-        kept: set[tuple[int, int, int]] = set()
-        for robot, route in enumerate(routes):
-            fixed = [visit for visit in route if visit not in free]
-            kept.update((NONE, tail, head) for tail, head in pairwise(fixed))
-            kept.update((robot, NONE, head) for head in fixed[:1])
-        movable = {NONE, *free, *(visit for route in routes for visit in route)}
-        bounds = list(self.program.bounds)
-        for arc in self._arcs:
-            touches = (arc.head in free or arc.tail in free) and {arc.head, arc.tail} <= movable
-            if not (touches or (arc.robot, arc.tail, arc.head) in kept):
-                bounds[arc.variable] = 0.0
-        return replace(self.program, bounds=bounds)
 
     def _add_first_arcs(self, species: int, robot: int, visits: list[int]) -> None:
         model = self._model
