@@ -12,7 +12,6 @@ from aura_core.mission.files import (
     MissionFileError,
     load_mission,
     parse_task,
-    reader,
     syntax,
 )
 from aura_core.mission.mission import Mission
@@ -168,9 +167,10 @@ def test_a_missing_file_is_a_mission_error(tmp_path):
         load_mission(tmp_path / "absent.yaml")
 
 
-def test_the_map_is_found_from_the_mission_file(load, tmp_path, monkeypatch):
-    monkeypatch.setattr(reader, "load_map", lambda path: path)
-    assert load("map: ../town.yaml").travel == tmp_path.resolve().parent / "town.yaml"
+def test_the_map_is_found_from_the_mission_file(problems, tmp_path):
+    (problem,) = problems("map: ../absent.yaml")
+    assert problem.field == "map"
+    assert problem.message.startswith(f"{tmp_path}/../absent.yaml: cannot be read")
 
 
 def test_a_capability_that_no_robot_has_is_a_warning(load):

@@ -13,3 +13,7 @@ EVENTS = 20_000
 OBSTRUCTIONS = 20_000
 COLUMNS = 200
 PROBLEMS = 1000
+MAP_PIXELS = 25_000_000
+MAP_SIDE = 30_000
+MAP_CORNERS = 1_000_000
+"""Convex corners of a map's walls, at which paths can turn. Noise has four for each speck."""

@@ -1,15 +1,109 @@
-"""Reads the map that a mission names."""
+"""Reads the map that a mission names: the YAML file of a Nav2 map, and its image."""
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from aura_core.mission.model import MissionError
-from aura_core.mission.travel import Travel
+from aura_core.mission.files import limits, values
+from aura_core.mission.files.decoding import read_text
+from aura_core.mission.files.document import parse_document
+from aura_core.mission.files.entry import Entry, Field, key_name
+from aura_core.mission.files.nodes import Items, Node, Pairs, Source, describe
+from aura_core.mission.files.problems import BadValueError, Report, quote
+from aura_core.mission.files.quantities import LENGTH, NUMBER, SHARE
+from aura_core.mission.files.roster import Roster
+from aura_core.mission.mission import Mission
+from aura_core.mission.model import LARGEST_NUMBER, MissionError
+from aura_core.mission.placement import free_position
+from aura_core.mission.truth import RobotJoins, TaskArrives, TimedEvent
+
+if TYPE_CHECKING:
+    from aura_core.mission.maps import OccupancyMap
+
+_MODES = ("trinary", "scale", "raw")
+_IMAGES = (".pgm", ".png", ".bmp", ".ppm", ".pbm", ".jpg", ".jpeg")
 
 
-def load_map(path: Path) -> Travel:
-    """Travel on the Nav2 map at `path`. The text of a MissionError is reported at `map:`."""
-    raise MissionError(
-        f"maps are not supported, so {path} cannot be used; remove the key for straight lines"
+def _origin(node: Node) -> tuple[float, ...]:
+    if not isinstance(node, Items) or len(node.items) != 3:
+        raise BadValueError(f"must be [x, y, yaw], as in [-10, -10, 0], not {describe(node)}")
+    return tuple(map(values.number(NUMBER, -LARGEST_NUMBER), node.items))
+
+
+def _mode(node: Node) -> str:
+    if values.text(node).lower() not in _MODES:
+        raise BadValueError(f"must be one of {', '.join(_MODES)}, not {describe(node)}")
+    return values.text(node).lower()
+
+
+MAP_FIELDS = {
+    "image": Field(values.path, required="town.pgm"),
+    "resolution": Field(values.number(LENGTH, 1e-6, 1e6), required="0.05"),
+    "origin": Field(_origin, required="[0, 0, 0]"),
+    "mode": Field(_mode),
+    "negate": Field(values.flag),
+    "occupied_thresh": Field(values.number(SHARE, high=1)),
+    "free_thresh": Field(values.number(SHARE, high=1)),
+}
+_DEFAULTS = {"mode": "trinary", "negate": False, "occupied_thresh": 0.65, "free_thresh": 0.196}
+
+
+def load_map(path: Path) -> OccupancyMap:
+    """Read a Nav2 map. Raises MissionError."""
+    # Imported late, so that a mission without a map needs neither NumPy nor Pillow.
+    from aura_core.mission.files.map_image import read_cells
+    from aura_core.mission.maps import OccupancyMap
+
+    if path.suffix.lower() in _IMAGES:
+        name = quote(path.with_suffix(".yaml").name)
+        raise MissionError(f"is an image; name the map's YAML file, such as {name}")
+    report = Report()
+    root = parse_document(read_text(path, report, "save the file as UTF-8"), Source(str(path)))
+    if isinstance(root, Pairs):  # Other tools keep their own keys here, which Nav2 ignores too.
+        root.pairs = [pair for pair in root.pairs if key_name(pair[0].text) in MAP_FIELDS]
+    entry = Entry(root, "", MAP_FIELDS, report)
+    given: dict[str, Any] = _DEFAULTS | entry.values
+    free, occupied = given["free_thresh"], given["occupied_thresh"]
+    if entry.sound and free > occupied:
+        entry.error("free_thresh", f"must not be above occupied_thresh ({occupied:g})")
+    report.raise_errors()
+    try:
+        cells = read_cells(given["image"], given["mode"], given["negate"], free, occupied)
+    except BadValueError as error:
+        entry.error("image", f"{given['image']} {error}")
+    report.raise_errors()
+    return OccupancyMap(cells, given["resolution"], given["origin"])
+
+
+def put_on_map(
+    mission: Mission, grid: OccupancyMap, robots: Roster[Any], tasks: Roster[Any], report: Report
+) -> Mission:
+    """The mission on the map, with all that lay just inside a wall moved out of it."""
+    from aura_core.mission.maps import MapTravel
+
+    def moved(item: Any, roster: Roster[Any]) -> Any:
+        if getattr(item, "flying", False):
+            return item
+        position, warning = free_position(grid, item.position)
+        if warning and len(report.warnings) < limits.PROBLEMS:
+            report.warn(roster.members[item.id].entry.problem("position", warning))
+        return replace(item, position=position)
+
+    def with_moved(event: TimedEvent) -> TimedEvent:
+        if isinstance(event, RobotJoins):
+            return replace(event, robot=moved(event.robot, robots))
+        if isinstance(event, TaskArrives):
+            return replace(event, task=moved(event.task, tasks))
+        return event
+
+    truth = mission.simulation
+    return replace(
+        mission,
+        robots=tuple(moved(robot, robots) for robot in mission.robots),
+        tasks=tuple(moved(task, tasks) for task in mission.tasks),
+        simulation=replace(truth, events=tuple(map(with_moved, truth.events))),
+        travel=MapTravel(grid),
+        map=grid,
     )

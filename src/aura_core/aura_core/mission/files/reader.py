@@ -6,6 +6,7 @@ import gc
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -13,7 +14,7 @@ from aura_core.mission.files import limits, values
 from aura_core.mission.files.decoding import read_text
 from aura_core.mission.files.document import parse_document
 from aura_core.mission.files.entry import Entry, Field, key_name, label, peek
-from aura_core.mission.files.maps import load_map
+from aura_core.mission.files.maps import load_map, put_on_map
 from aura_core.mission.files.members import Member, read_robot, read_task
 from aura_core.mission.files.nodes import Items, Node, Pairs, Scalar, Source, is_blank
 from aura_core.mission.files.problems import BadValueError, MissionFileError, Report
@@ -70,15 +71,23 @@ def load_mission(path: str | os.PathLike[str]) -> Mission:
     fields["tasks"] = _read_members(top, tasks, read_task, limits.TASKS)
     if "simulation" in top.given:
         fields["simulation"] = read_simulation(top.given["simulation"], robots, tasks, report)
+    grid = None
     if "map" in top.values:
         try:
-            fields["travel"] = load_map(top.values["map"].resolve())
+            grid = load_map(named := top.values["map"])
+            fields["map_file"] = named.parent.resolve() / named.name
+        except MissionFileError as error:
+            for problem in error.problems:
+                top.error("map", str(problem))
         except MissionError as error:
             top.error("map", str(error))
     report.raise_errors()
     warn_of_missing_capabilities(robots, tasks, report)
     fields.setdefault("name", _default_name(file))
-    return Mission(**fields, warnings=tuple(map(str, report.warnings)))
+    mission = Mission(**fields)
+    if grid is not None:
+        mission = put_on_map(mission, grid, robots, tasks, report)
+    return replace(mission, warnings=tuple(map(str, report.warnings)))
 
 
 def parse_task(text: str, **overrides: object) -> Task:

@@ -19,12 +19,16 @@ _ACTION_OF_EVENT = {kind: (action, attribute) for action, (kind, attribute) in A
 
 
 def dump_mission(mission: Mission) -> str:
-    """YAML that `load_mission` reads back as an equal mission. Defaults are left out."""
-    if not isinstance(mission.travel, StraightLines):
-        raise MissionError(f"mission {mission.name!r} has a map, which cannot be written")
+    """YAML that `load_mission` reads back as an equal mission. Defaults are left out.
+
+    A map is named by its `map_file`, which is absolute in a mission that was loaded.
+    """
+    if mission.map_file is None and not isinstance(mission.travel, StraightLines):
+        raise MissionError(f"mission {mission.name!r} has a map with no file, so cannot be written")
     # The name is always written, because a file without one is named after its stem.
     document = {"format": FORMAT, "name": mission.name, "frame": None, "discount": None}
-    document |= _fields(mission)
+    document["map"] = None if mission.map_file is None else str(mission.map_file)
+    document |= _fields(dataclasses.replace(mission, map_file=None))
     document = {key: value for key, value in document.items() if value is not None}
     return yaml.safe_dump(
         document, sort_keys=False, default_flow_style=None, allow_unicode=True, width=100

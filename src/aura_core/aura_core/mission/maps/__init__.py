@@ -4,5 +4,6 @@ Importing this package loads neither SciPy nor numba. The first path across a ma
 """
 
 from aura_core.mission.maps.occupancy import FREE, UNKNOWN, WALL, OccupancyMap
+from aura_core.mission.maps.travel import MapTravel
 
-__all__ = ["FREE", "UNKNOWN", "WALL", "OccupancyMap"]
+__all__ = ["FREE", "UNKNOWN", "WALL", "MapTravel", "OccupancyMap"]

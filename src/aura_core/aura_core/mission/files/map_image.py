@@ -1,0 +1,75 @@
+"""From a map's image to its cells, by the rules of Nav2's map server."""
+
+from __future__ import annotations
+
+import warnings
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image, UnidentifiedImageError
+
+from aura_core.mission.files import limits
+from aura_core.mission.files.problems import BadValueError
+from aura_core.mission.maps import FREE, UNKNOWN, WALL
+
+_FORMATS = ("PPM", "PNG", "BMP", "JPEG")  # PPM covers PGM and PBM.
+_TOO_LARGE = (
+    f"is over the limit of {limits.MAP_PIXELS:,} pixels, or {limits.MAP_SIDE:,} a side; "
+    "crop it, or save it at a coarser resolution"
+)
+
+
+def read_cells(
+    path: Path, mode: str, negate: bool, free: float, occupied: float
+) -> NDArray[np.int8]:
+    """The cells, from the bottom row up. Raises BadValueError."""
+    shades, white, opaque = _read_shades(path)
+    grey = np.arange(white + 1)
+    if mode == "raw":
+        percent = np.rint(255 * grey / white)
+        kinds = np.select([percent > 100, percent / 100 >= occupied], [UNKNOWN, WALL], FREE)
+    else:
+        occupancy = (grey if negate else white - grey) / white
+        between = FREE if mode == "scale" else UNKNOWN
+        kinds = np.select([occupancy >= occupied, occupancy <= free], [WALL, FREE], between)
+    cells: NDArray[np.int8] = kinds.astype(np.int8)[shades]
+    cells[~opaque] = UNKNOWN
+    _check_ground(cells == FREE)
+    return cells[::-1]
+
+
+def _read_shades(path: Path) -> tuple[NDArray[np.uint16], int, NDArray[np.bool_]]:
+    """Each pixel's brightness, the brightness of white, and which pixels are opaque."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", Image.DecompressionBombWarning)
+            opened = Image.open(path, formats=_FORMATS)
+        with opened as image:
+            # Only the header has been read so far.
+            if image.width * image.height > limits.MAP_PIXELS or max(image.size) > limits.MAP_SIDE:
+                raise Image.DecompressionBombError
+            if image.mode.startswith("I"):
+                shades = np.asarray(image).astype(np.uint16)
+                return shades, 65535, shades != image.info.get("transparency", -1)
+            pixels = np.asarray(image.convert("RGBA"))
+            return pixels[..., :3].sum(axis=2, dtype=np.uint16), 3 * 255, pixels[..., 3] == 255
+    except Image.DecompressionBombError:
+        raise BadValueError(_TOO_LARGE) from None
+    except UnidentifiedImageError:
+        raise BadValueError("is not a PGM, PNG, BMP or JPEG image") from None
+    except (OSError, ValueError, SyntaxError) as error:
+        if reason := getattr(error, "strerror", None):
+            raise BadValueError(f"cannot be read ({reason}); check the path") from None
+        raise BadValueError(f"is damaged or cut short ({error}); save it again") from None
+
+
+def _check_ground(free: NDArray[np.bool_]) -> None:
+    if not free.any():
+        raise BadValueError("has no free cell; check mode, negate and free_thresh")
+    around = free[:-1, :-1].astype(np.uint8) + free[:-1, 1:] + free[1:, :-1] + free[1:, 1:]
+    if (corners := np.count_nonzero(around == 3)) > limits.MAP_CORNERS:
+        raise BadValueError(
+            f"is too noisy: its walls have {corners:,} corners, over the limit of "
+            f"{limits.MAP_CORNERS:,}; remove the specks, or save it at a coarser resolution"
+        )
