@@ -4,9 +4,13 @@
     mission: ""          # The mission file. Empty starts with no robots or tasks.
     frame: map           # The frame of all positions, if there is no mission file.
     rate: 10.0           # Steps, and fleet messages, per real second.
+    state_dir: ""        # The journal's folder. Empty keeps no journal.
+    # What a point clicked in RViz adds. Times count from the click. Empty ignores clicks.
+    click_task: "{requires: search, value: 100, duration: 60}"
 
     planner: aura
     budget: 1.0          # The most real seconds for one solve.
+    solve_timeout: 120.0 # Real seconds past its budget at which a solve has failed.
     seed: 0
     samples: 50          # Outcomes are enumerated up to this many, and sampled beyond.
     epsilon: 1.0         # The least gain for a bid, or for a change of plan.

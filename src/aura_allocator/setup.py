@@ -40,6 +40,7 @@ setup(
     ],
     extras_require={"test": ["hypothesis", "pytest", "pytest-timeout"]},
     entry_points={
+        "aura.commands": ["fleet = aura_allocator.fleet_command"],
         "console_scripts": [
             "allocator = aura_allocator.allocator_node:main",
             "markers = aura_allocator.marker_node:main",

@@ -4,38 +4,42 @@ from __future__ import annotations
 
 import sys
 import time
-from functools import partial
 
+from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
 
-from aura_allocator.allocator.background import Background, Finished
+from aura_allocator.allocator.alerts import Alerts
+from aura_allocator.allocator.background import Background
 from aura_allocator.allocator.broadcast import Broadcast
+from aura_allocator.allocator.clicks import Clicks
+from aura_allocator.allocator.diagnostics import diagnose
 from aura_allocator.allocator.mission_clock import MissionClock
 from aura_allocator.allocator.operator_services import offer_operator_services
 from aura_allocator.allocator.parameters import AllocatorParameters
 from aura_allocator.allocator.plan_service import PlanService
+from aura_allocator.allocator.rivals import Rivals
 from aura_allocator.allocator.robot_links import RobotLinks
-from aura_core.execution.coordinator import Coordinator, first_records
+from aura_allocator.allocator.solver import Solver
+from aura_core.execution.coordinator import Coordinator
+from aura_core.execution.journal import Journal
 from aura_core.execution.operations import Operations
-from aura_core.execution.replanning import Solve
+from aura_core.execution.records import StoreError
 from aura_core.mission.model import MissionError
 from aura_core.planning.planners import warm_up
-from aura_msgs.msg import RobotStatus, TaskEstimate
-from aura_ros.conversions.protocol import assignment_to_ros, estimate_from_ros, status_from_ros
-from aura_ros.lifetime import run_node, wall_timer
+from aura_ros import topics
+from aura_ros.conversions.basics import header
+from aura_ros.lifetime import clock_seconds, run_node, wall_timer
 
-_BURST_GAP = 0.15
-"""Real seconds without a request that end a burst of them. A burst shares one solve."""
-
-_LONGEST_BURST = 2.0
+_HOUSEKEEPING_RATE = 1.0
 
 
 class AllocatorNode(Node):
     """Plans a mission and runs it.
 
-    Subscribes: `<robot>/status`, `<robot>/task_estimate`.
-    Publishes: `<robot>/assignment`, `aura/fleet`, `aura/tasks`, `aura/plan`, `aura/events`.
-    Services: `aura/plan_mission`, and those of `operator_services`.
+    Subscribes: `<robot>/status`, `<robot>/task_estimate`, `/clicked_point`.
+    Publishes: `<robot>/assignment`, `aura/fleet`, `aura/tasks`, `aura/plan`, `aura/events`,
+    `/diagnostics`.
+    Services: `aura/plan_mission`, and those of `allocator.operator_services`.
     Parameters: see `allocator.parameters`.
     """
 
@@ -45,60 +49,69 @@ class AllocatorNode(Node):
         mission, settings = parameters.mission, parameters.settings
         for warning in mission.warnings:
             self.get_logger().warning(warning)
+        self._journal = self._open_journal(parameters)
+        records = self._journal.records if self._journal else None
+        resumed_at = records.mission.time if records else None
         warm_up(settings.planner)
 
-        # Revisions start from the wall clock, so that they grow across restarts too.
-        records = first_records(mission, first_revision=time.time_ns() // 1000)
-        self._frame = mission.frame
-        self._coordinator = Coordinator(mission, settings, records=records)
-        self._mission_clock = MissionClock(self, self._coordinator, None, lambda back: None)
+        session = time.time_ns()
+        self._coordinator = coordinator = Coordinator(
+            mission,
+            settings,
+            now=resumed_at or 0.0,
+            records=records,
+            store=self._journal,
+            last_revision=session // 1000,  # The wall clock outruns any count of revisions.
+        )
+        self._alerts = alerts = Alerts(self)
+        self._mission_clock = clock = MissionClock(self, coordinator, alerts, resumed_at)
+        self._rivals = Rivals(self, alerts, session)
+        self._broadcast = Broadcast(self, mission, coordinator, session)
+        self._links = RobotLinks(self, coordinator, clock, alerts, mission.frame, self._step_if_due)
         self._background = Background(self)
-        self._broadcast = Broadcast(self, mission, self._coordinator)
-        self._links = RobotLinks(self, self._on_status, self._on_estimate)
-        self._burst_began = self._last_request = 0.0
+        self._solver = Solver(
+            self._background, coordinator, clock.now, self._step, parameters.solve_timeout
+        )
         PlanService(self, self._background, mission, settings)
         offer_operator_services(self, self._operations)
+        if parameters.click_task:
+            Clicks(
+                self, coordinator, self._operations, alerts, mission.frame, parameters.click_task
+            )
+        self._diagnostics = self.create_publisher(
+            DiagnosticArray, topics.DIAGNOSTICS, topics.DEFAULT_QOS
+        )
 
         # Woken through a guard condition, a step sees all statuses that came in together.
         self._step_soon = self.create_guard_condition(self._step)
-        self._find_robots()
+        self._links.discover()
         wall_timer(self, parameters.rate, self._tick)
-        wall_timer(self, 2.0, self._find_robots)
+        wall_timer(self, _HOUSEKEEPING_RATE, self._keep_house)
 
     def destroy_node(self) -> None:
-        """Stop taking solves' results, then release the node."""
+        """Stop taking solves' results, then release the journal and the node."""
         self._background.close()
+        if self._journal:
+            self._journal.close()
         super().destroy_node()
 
-    def _find_robots(self) -> None:
-        for view in self._coordinator.robots():
-            self._links.open(view.robot.id)
-        self._links.discover()
-
-    def _on_status(self, robot_id: str, message: RobotStatus) -> None:
-        now = self._mission_clock.now()
+    def _open_journal(self, parameters: AllocatorParameters) -> Journal | None:
+        if parameters.state_dir is None:
+            return None
+        simulated = self.get_parameter("use_sim_time").value
         try:
-            status = status_from_ros(message, self._coordinator.start)
-        except MissionError:
-            return
-        if self._mission_clock.running and status.robot.id == robot_id:
-            self._coordinator.hear_status(now, status)
-            self._step_if_due()
-
-    def _on_estimate(self, robot_id: str, message: TaskEstimate) -> None:
-        now = self._mission_clock.now()
-        try:
-            estimate = estimate_from_ros(message, self._coordinator.start)
-        except MissionError:
-            return
-        if self._mission_clock.running and estimate.robot == robot_id:
-            self._coordinator.hear_estimate(now, estimate)
-            self._step_if_due()
+            journal = Journal(parameters.state_dir, parameters.mission, simulated_clock=simulated)
+        except StoreError as error:
+            raise MissionError(str(error)) from error
+        if journal.records:
+            time_then = journal.records.mission.time
+            self.get_logger().info(
+                f"Resuming from {journal.path}, last written at {time_then:.0f} s."
+            )
+        return journal
 
     def _operations(self) -> Operations:
-        if time.monotonic() - self._last_request > _BURST_GAP:
-            self._burst_began = time.monotonic()
-        self._last_request = time.monotonic()
+        self._solver.note_request()
         self._step_soon.trigger()
         return self._coordinator.operations(self._mission_clock.now())
 
@@ -106,37 +119,33 @@ class AllocatorNode(Node):
         if self._coordinator.step_due:
             self._step_soon.trigger()
 
+    def _step(self) -> None:
+        now = self._mission_clock.now()
+        if self._rivals.standing_down or not self._mission_clock.running:
+            return
+        update = self._coordinator.step(now)
+        for assignment in update.assignments:
+            self._links.send(assignment, now)
+        self._broadcast.announce(update.events, update.changed)
+        self._solver.poll()
+
     def _tick(self) -> None:
         now = self._mission_clock.now()
+        if self._rivals.standing_down:
+            return
         if self._mission_clock.running:
             self._coordinator.watch_links(now)
         self._step()
         self._broadcast.publish(now)
 
-    def _step(self) -> None:
-        now, coordinator = self._mission_clock.now(), self._coordinator
-        if not self._mission_clock.running:
-            return
-        update = coordinator.step(now)
-        for assignment in update.assignments:
-            self._links.send(assignment_to_ros(assignment, self._frame, now, coordinator.start))
-        self._broadcast.announce(update.events, update.changed)
-
-        wall = time.monotonic()
-        in_burst = (
-            wall - self._last_request < _BURST_GAP and wall - self._burst_began < _LONGEST_BURST
+    def _keep_house(self) -> None:
+        self._links.discover()
+        self._mission_clock.check()
+        self._rivals.check()
+        statuses = diagnose(self._coordinator, self._alerts.current())
+        self._diagnostics.publish(
+            DiagnosticArray(header=header(clock_seconds(self), ""), status=statuses)
         )
-        if not in_burst and (solve := coordinator.next_solve(now)):
-            self._burst_began = wall
-            self._background.run(solve.run, partial(self._on_solved, solve))
-
-    def _on_solved(self, solve: Solve, finished: Finished) -> None:
-        now = self._mission_clock.now()
-        if finished.error:
-            self._coordinator.fail_solve(now, repr(finished.error))
-        else:
-            self._coordinator.finish_solve(now, finished.value, finished.seconds)
-        self._step()
 
 
 def main() -> None:

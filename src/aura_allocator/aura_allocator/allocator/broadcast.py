@@ -32,7 +32,9 @@ _REST_FACTOR = 4
 class Broadcast:
     """Keeps the latched topics current, without letting a large mission crowd out the robots."""
 
-    def __init__(self, node: Node, mission: Mission, coordinator: Coordinator) -> None:
+    def __init__(
+        self, node: Node, mission: Mission, coordinator: Coordinator, session: int
+    ) -> None:
         self._node = node
         self._mission = mission
         self._coordinator = coordinator
@@ -40,7 +42,7 @@ class Broadcast:
         self._tasks = node.create_publisher(msg.TaskStates, topics.TASKS, topics.LATCHED_QOS)
         self._plan = node.create_publisher(msg.Plan, topics.PLAN, topics.LATCHED_QOS)
         self._events = node.create_publisher(msg.Event, topics.EVENTS, topics.EVENTS_QOS)
-        self._session = self._tasks_version = time.time_ns()
+        self._session = self._tasks_version = session
         self._allowed_at = self._refresh_at = 0.0
         self._outdated = True
 

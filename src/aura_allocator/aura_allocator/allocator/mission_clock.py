@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import time
 
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 
+from aura_allocator.allocator.alerts import Alerts
 from aura_core.execution.coordinator import Coordinator
 from aura_ros import topics
 from aura_ros.conversions.basics import time_from_ros
@@ -14,6 +15,10 @@ from aura_ros.lifetime import clock_seconds
 
 _JITTER = 0.5
 """Seconds by which the clock may step back unremarked. Mission time just waits for it."""
+
+_PATIENCE_WITHOUT_PUBLISHER = 5.0
+_PATIENCE = 20.0
+"""Real seconds to wait for a simulated clock before saying that it is missing."""
 
 
 class MissionClock:
@@ -23,19 +28,17 @@ class MissionClock:
     """
 
     def __init__(
-        self,
-        node: Node,
-        coordinator: Coordinator,
-        resumed_at: float | None,
-        on_jump: Callable[[float], None],
+        self, node: Node, coordinator: Coordinator, alerts: Alerts, resumed_at: float | None
     ) -> None:
         self._node = node
         self._coordinator = coordinator
-        self._on_jump = on_jump
-        self._started = resumed_at is not None
+        self._alerts = alerts
+        self._is_new = resumed_at is None
         self._time = resumed_at or 0.0
+        self._moved_at = time.monotonic()
         self._first_reading: float | None = 0.0
-        if node.get_parameter("use_sim_time").value:
+        self.simulated = bool(node.get_parameter("use_sim_time").value)
+        if self.simulated:
             # The node's own clock reads 0 both before the first message and at a real time 0.
             self._first_reading = None
             self._listener = node.create_subscription(
@@ -46,19 +49,39 @@ class MissionClock:
 
     def now(self) -> float:
         """Seconds since the mission's start."""
-        reading = clock_seconds(self._node)
+        reading, coordinator = clock_seconds(self._node), self._coordinator
         if not self.running:
             if self._first_reading is None or reading < self._first_reading - _JITTER:
                 return self._time
             self.running = True
-            if not self._started:
-                self._coordinator.move_start(reading)
-        back = self._time - (reading - self._coordinator.start)
-        if back > _JITTER:
-            self._coordinator.move_start(reading - self._time)
-            self._on_jump(back)
-        self._time = max(self._time, reading - self._coordinator.start)
+            if self._is_new:
+                coordinator.move_start(reading)
+        ahead = reading - coordinator.start - self._time
+        if ahead > 0:
+            self._time, self._moved_at = reading - coordinator.start, time.monotonic()
+        elif ahead < -_JITTER:
+            coordinator.move_start(reading - self._time)
+            self._alerts.warn(
+                "clock jump",
+                f"The clock jumped back by {-ahead:.1f} s, and the mission goes on from "
+                f"{self._time:.0f} s. Was the time set, a simulator restarted, or are there two "
+                f"publishers of {topics.CLOCK}?",
+            )
         return self._time
+
+    def check(self) -> None:
+        """Warn if simulated time is asked for and does not come."""
+        still_for = time.monotonic() - self._moved_at
+        if not self.simulated or still_for < _PATIENCE_WITHOUT_PUBLISHER:
+            return
+        if not self._node.count_publishers(topics.CLOCK) or (
+            not self.running and still_for > _PATIENCE
+        ):
+            self._alerts.warn(
+                "no clock",
+                f"use_sim_time is true but nothing comes on {topics.CLOCK}, so the mission stands "
+                "still. Start the simulator, or set use_sim_time to false.",
+            )
 
     def _on_first_message(self, message: Clock) -> None:
         self._first_reading = time_from_ros(message.clock)

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from rclpy.node import Node
 
 from aura_core.execution.settings import CoordinatorSettings
-from aura_core.mission.files import load_mission
+from aura_core.mission.files import load_mission, parse_task
 from aura_core.mission.mission import Mission
+from aura_core.mission.model import FieldError, MissionError, Task
 from aura_core.planning.plan import SolveOptions
 from aura_ros.parameters import declare, declare_positive
 
@@ -41,6 +43,9 @@ class AllocatorParameters:
     mission: Mission
     settings: CoordinatorSettings
     rate: float
+    solve_timeout: float
+    state_dir: Path | None
+    click_task: Task | None
 
     @classmethod
     def declared_on(cls, node: Node) -> AllocatorParameters:
@@ -61,7 +66,35 @@ class AllocatorParameters:
             lost_checks=round(_SHORTEST_SILENCE * rate),
             **_declare_all(node, _COORDINATOR, CoordinatorSettings()),
         )
-        return cls(load_mission(path) if path else Mission(frame=frame), settings, rate)
+        timeout = declare_positive(
+            node,
+            "solve_timeout",
+            120.0,
+            "Real seconds past its budget at which a solve has failed.",
+        )
+        state_dir = declare(node, "state_dir", "", "The journal's folder. Empty keeps no journal.")
+        click_task = declare(
+            node,
+            "click_task",
+            "{requires: search, value: 100, duration: 60}",
+            "The task that a point clicked in RViz adds, as in a mission file but with no id or "
+            "position, and with times from the click. Empty ignores clicks.",
+        )
+        return cls(
+            load_mission(path) if path else Mission(frame=frame),
+            settings,
+            rate,
+            options.budget + timeout,
+            Path(state_dir).expanduser() if state_dir else None,
+            _click_template(click_task) if click_task else None,
+        )
+
+
+def _click_template(text: str) -> Task:
+    try:
+        return parse_task(text, id="clicked", position=(0, 0))
+    except MissionError as error:
+        raise FieldError("parameter click_task", str(error)) from error
 
 
 def _declare_all(node: Node, descriptions: dict[str, str], defaults: object) -> dict[str, Any]:

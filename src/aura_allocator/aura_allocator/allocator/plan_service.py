@@ -15,6 +15,7 @@ from aura_core.execution.settings import CoordinatorSettings
 from aura_core.execution.views import PlanView, Stop
 from aura_core.mission.mission import Mission
 from aura_core.mission.model import MissionError, check_range
+from aura_core.mission.placement import placed
 from aura_core.reporting.plan_report import plan_mission
 from aura_msgs.srv import PlanMission
 from aura_ros import topics
@@ -69,7 +70,7 @@ class PlanService:
         check_range("budget", request.budget, 0, _LONGEST_BUDGET)
         mission = Mission(
             robots=tuple(map(robot_from_ros, request.robots)),
-            tasks=tuple(map(task_from_ros, request.tasks)),
+            tasks=tuple(placed(self._mission, task_from_ros(task))[0] for task in request.tasks),
             discount=request.discount or self._mission.discount,
             travel=self._mission.travel,
         )

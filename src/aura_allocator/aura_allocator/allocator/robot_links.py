@@ -5,60 +5,128 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
+from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.publisher import Publisher
 
-from aura_core.mission.model import MissionError, check_robot_id
-from aura_msgs.msg import Assignment, RobotStatus, TaskEstimate
+from aura_allocator.allocator.alerts import Alerts
+from aura_allocator.allocator.mission_clock import MissionClock
+from aura_core.execution.coordinator import Coordinator
+from aura_core.execution.messages import Assignment, Status
+from aura_core.mission.model import FieldError, MissionError, check_robot_id
+from aura_msgs import msg
 from aura_ros import topics
+from aura_ros.conversions.protocol import assignment_to_ros, estimate_from_ros, status_from_ros
 
 _STATUS_TYPE = "aura_msgs/msg/RobotStatus"
 
+_NOTABLE_SKEW = 3.0
+_HARMFUL_SKEW = 300.0
+"""Seconds between a robot's clock and ours, beyond which its deadlines would be nonsense."""
+
 
 class RobotLinks:
-    """Opens a robot's topics when it is named, or when its status topic appears."""
+    """Passes on to the Coordinator what makes sense, and then calls `on_heard`."""
 
     def __init__(
         self,
         node: Node,
-        on_status: Callable[[str, RobotStatus], None],
-        on_estimate: Callable[[str, TaskEstimate], None],
+        coordinator: Coordinator,
+        clock: MissionClock,
+        alerts: Alerts,
+        frame: str,
+        on_heard: Callable[[], None],
     ) -> None:
         self._node = node
-        self._on_status = on_status
-        self._on_estimate = on_estimate
+        self._coordinator = coordinator
+        self._clock = clock
+        self._alerts = alerts
+        self._frame = frame
+        self._on_heard = on_heard
         self._assignments: dict[str, Publisher] = {}
 
-    def open(self, robot_id: str) -> None:
-        """Open the robot's topics, unless they are open."""
-        if robot_id in self._assignments:
-            return
-        node, name = self._node, partial(topics.of_robot, robot_id)
-        self._assignments[robot_id] = node.create_publisher(
-            Assignment, name(topics.ASSIGNMENT), topics.LATCHED_QOS
-        )
-        node.create_subscription(
-            RobotStatus, name(topics.STATUS), partial(self._on_status, robot_id), topics.STREAM_QOS
-        )
-        node.create_subscription(
-            TaskEstimate,
-            name(topics.TASK_ESTIMATE),
-            partial(self._on_estimate, robot_id),
-            topics.STREAM_QOS,
-        )
-
     def discover(self) -> None:
-        """Open the topics of every robot whose status topic is in the node's namespace."""
+        """Open the topics of each known robot, and of each whose status topic has appeared."""
+        for view in self._coordinator.robots():
+            self._open(view.robot.id)
         prefix = self._node.get_namespace().rstrip("/") + "/"
         for name, types in self._node.get_topic_names_and_types():
-            robot_id, _, rest = name.removeprefix(prefix).partition("/")
+            robot_id, _, rest = name.removeprefix(prefix).rpartition("/")
             if name.startswith(prefix) and rest == topics.STATUS and _STATUS_TYPE in types:
                 try:
                     check_robot_id(robot_id)
                 except MissionError:
-                    continue
-                self.open(robot_id)
+                    continue  # Such as a robot of another fleet, in a deeper namespace.
+                self._open(robot_id)
 
-    def send(self, assignment: Assignment) -> None:
+    def send(self, assignment: Assignment, now: float) -> None:
         """Publish an assignment to its robot."""
-        self._assignments[assignment.robot].publish(assignment)
+        message = assignment_to_ros(assignment, self._frame, now, self._coordinator.start)
+        self._assignments[assignment.robot].publish(message)
+
+    def _open(self, robot_id: str) -> None:
+        if robot_id in self._assignments:
+            return
+        node, name = self._node, partial(topics.of_robot, robot_id)
+        warn = self._alerts.on_incompatible_qos(
+            name(topics.ASSIGNMENT), "reliable and transient local"
+        )
+        self._assignments[robot_id] = node.create_publisher(
+            msg.Assignment,
+            name(topics.ASSIGNMENT),
+            topics.LATCHED_QOS,
+            event_callbacks=PublisherEventCallbacks(incompatible_qos=warn),
+        )
+        # These two ask for so little that any publisher suits them.
+        for kind, topic, callback in (
+            (msg.RobotStatus, topics.STATUS, self._on_status),
+            (msg.TaskEstimate, topics.TASK_ESTIMATE, self._on_estimate),
+        ):
+            node.create_subscription(
+                kind,
+                name(topic),
+                partial(callback, robot_id),
+                topics.STREAM_QOS,
+                event_callbacks=SubscriptionEventCallbacks(use_default_callbacks=False),
+            )
+
+    def _on_status(self, robot_id: str, message: msg.RobotStatus) -> None:
+        now = self._clock.now()
+        if not self._clock.running:
+            return
+        try:
+            status = status_from_ros(message, self._coordinator.start)
+            self._check(robot_id, message.header.frame_id, status, now)
+        except MissionError as error:
+            self._alerts.warn(f"status of {robot_id}", f"Ignoring a status of {robot_id}: {error}.")
+            return
+        self._coordinator.hear_status(now, status)
+        self._on_heard()
+
+    def _check(self, robot_id: str, frame: str, status: Status, now: float) -> None:
+        if status.robot.id != robot_id:
+            raise FieldError("id", f"it calls itself {status.robot.id!r}, unlike its namespace")
+        if frame.lstrip("/") != self._frame.lstrip("/"):
+            raise FieldError(
+                "frame", f"its pose is in {frame!r}, but the mission is in {self._frame!r}"
+            )
+        skew = abs(status.stamp - now)
+        cause = f"{skew:.0f} s from the allocator's: synchronise the clocks, and check use_sim_time"
+        if skew > _HARMFUL_SKEW:
+            raise FieldError("clock", f"it is {cause}")
+        # A fast simulated clock makes any delay look like a skew.
+        if skew > _NOTABLE_SKEW and not self._clock.simulated:
+            self._alerts.warn(f"clock of {robot_id}", f"The stamps of {robot_id} are {cause}.")
+
+    def _on_estimate(self, robot_id: str, message: msg.TaskEstimate) -> None:
+        now = self._clock.now()
+        try:
+            estimate = estimate_from_ros(message, self._coordinator.start)
+        except MissionError as error:
+            self._alerts.warn(
+                f"estimate of {robot_id}", f"Ignoring an estimate of {robot_id}: {error}."
+            )
+            return
+        if self._clock.running and estimate.robot == robot_id:
+            self._coordinator.hear_estimate(now, estimate)
+            self._on_heard()

@@ -120,10 +120,18 @@ class Processes:
         words = [f"{name}:={value}" for name, value in {"rviz": "false", **arguments}.items()]
         return self.start(sys.executable, "-m", "aura_allocator.demo", *words)
 
-    def node(self, package, executable, namespace="/", **parameters):
+    def robot(self, mission, robot_id, prefix=()):
+        script = Path(__file__).with_name("stand_in_robot.py")
+        return self.start(*prefix, sys.executable, script, mission, robot_id)
+
+    def fleet_command(self, *words, prefix=()):
+        command = [*prefix, "aura", "fleet", *map(str, words), "--timeout", str(PATIENCE)]
+        return subprocess.run(command, env=self.environment, capture_output=True, text=True)
+
+    def node(self, package, executable, namespace="/", prefix=(), **parameters):
         words = [word for name, value in parameters.items() for word in ("-p", f"{name}:={value}")]
         path = executable_path(package, executable)
-        return self.start(path, "--ros-args", "-r", f"__ns:={namespace}", *words)
+        return self.start(*prefix, path, "--ros-args", "-r", f"__ns:={namespace}", *words)
 
     def stop_all(self):
         for process in self.started:

@@ -1,7 +1,8 @@
 """The `aura` command.
 
-Each module here that has `add_parser` and `run` is a subcommand. All are imported at every start,
-so they leave heavy imports to `run`.
+Each module here that has `add_parser` and `run` is a subcommand. The ROS packages add theirs
+through the entry point group `aura.commands`. All are imported at every start, so they leave heavy
+imports to `run`.
 """
 
 from __future__ import annotations
@@ -14,6 +15,7 @@ import pkgutil
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from importlib.metadata import entry_points
 
 from aura_core.mission.model import MissionError
 
@@ -28,8 +30,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         prog="aura", description="Task allocation for mixed robot fleets under uncertainty."
     )
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
-    for found in pkgutil.iter_modules(__path__):
-        module = import_module(f"{__name__}.{found.name}")
+    names = [f"{__name__}.{found.name}" for found in pkgutil.iter_modules(__path__)]
+    names += dict.fromkeys(entry.module for entry in entry_points(group="aura.commands"))
+    for module in map(import_module, names):
         if hasattr(module, "add_parser"):
             module.add_parser(commands).set_defaults(run=module.run)
     options = parser.parse_args(arguments)

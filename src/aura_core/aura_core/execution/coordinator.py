@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 
 from aura_core.execution import overview
@@ -16,12 +17,9 @@ from aura_core.execution.messages import Assignment, Estimate, Status
 from aura_core.execution.operations import Operations
 from aura_core.execution.outlook import calls_by_helper, situation_of
 from aura_core.execution.records import (
-    MissionRecord,
     Records,
-    RobotRecord,
     Store,
     StoreError,
-    TaskRecord,
 )
 from aura_core.execution.replanning import Replanner, Solve
 from aura_core.execution.settings import CoordinatorSettings
@@ -43,20 +41,12 @@ class Update:
     changed: bool = False
 
 
-def first_records(mission: Mission, start: float = 0.0, first_revision: int = 0) -> Records:
-    """The records of a mission that begins when the robots' clock reads `start`."""
-    return Records(
-        MissionRecord(start),
-        robots=[RobotRecord(robot, revision=first_revision) for robot in mission.robots],
-        tasks=[TaskRecord.new(task) for task in mission.tasks],
-    )
-
-
 class Coordinator:
     """Runs a mission. It keeps no clock and no thread, and never solves by itself.
 
     Its owner passes on statuses and estimates, calls `watch_links` and `step` steadily, and runs
     what `next_solve` returns. Times are mission seconds. `records` resumes a stored mission.
+    `last_revision` must be above every revision of an earlier run, stored or not.
     """
 
     def __init__(
@@ -67,12 +57,14 @@ class Coordinator:
         now: float = 0.0,
         records: Records | None = None,
         store: Store | None = None,
+        last_revision: int = 0,
     ) -> None:
-        records = records or first_records(mission)
+        records = records or Records.new(mission)
         self._ledger = Ledger(mission, settings or CoordinatorSettings(), records, now, store)
         self._replanner = Replanner(self._ledger)
         self._awaited = set(self._ledger.robots)
-        self._saved_at = now
+        self._last_revision = last_revision
+        self._saved_at = -math.inf
         self.store_error: str | None = None
         """Why changes cannot be stored, while that lasts."""
 
@@ -106,6 +98,8 @@ class Coordinator:
         ledger = self._ledger
         ledger.now = now
         if self.starting:
+            if now - self._saved_at >= _SAVE_PERIOD:
+                self._save()
             return Update()
         expire_tasks(ledger)
         self._reconcile()
@@ -113,7 +107,7 @@ class Coordinator:
         changed = ledger.changed
         if changed or now - self._saved_at >= _SAVE_PERIOD:
             self._save()
-        assignments = issue_assignments(ledger) if ledger.changed else []
+        assignments = issue_assignments(ledger, self._last_revision) if ledger.changed else []
         events, ledger.events, ledger.changed = ledger.events, [], False
         return Update(tuple(assignments), tuple(events), changed)
 
@@ -184,6 +178,16 @@ class Coordinator:
         """How many solves have given a result."""
         return self._replanner.solves
 
+    @property
+    def failed_solves(self) -> int:
+        """How many solves in a row have failed."""
+        return self._replanner.failures
+
+    @property
+    def solve_seconds(self) -> float:
+        """The real time that the last good solve took."""
+        return self._replanner.solve_seconds
+
     def tasks(self) -> list[TaskView]:
         """The tasks that ended recently, then the open ones, as of the last step."""
         return overview.task_views(self._ledger)
@@ -195,7 +199,7 @@ class Coordinator:
     def plan(self) -> PlanView:
         """The running plan."""
         self._reconcile()
-        return overview.plan_view(self._ledger, self._replanner.solve_seconds, self._replanner.gap)
+        return overview.plan_view(self._ledger, self.solve_seconds, self._replanner.gap)
 
     def _reconcile(self) -> None:
         """Bring calls and routes in line with what has changed."""

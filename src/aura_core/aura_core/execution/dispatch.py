@@ -30,7 +30,7 @@ def orders_by_robot(ledger: Ledger) -> dict[str, tuple[Order, ...]]:
     }
 
 
-def issue_assignments(ledger: Ledger) -> list[Assignment]:
+def issue_assignments(ledger: Ledger, last_revision: int) -> list[Assignment]:
     """The assignments that differ from the last issued, and those that are due to be repeated."""
     issued = []
     for robot_id, orders in orders_by_robot(ledger).items():
@@ -40,7 +40,7 @@ def issue_assignments(ledger: Ledger) -> list[Assignment]:
         assignment = Assignment(
             robot_id,
             record.session,
-            record.revision + 1,
+            max(record.revision, last_revision) + 1,
             orders,
             ledger.header.paused,
             record.seen,

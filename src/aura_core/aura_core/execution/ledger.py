@@ -148,30 +148,26 @@ class Ledger:
                 found[route[0].task] = status
         return found
 
-    def save(self) -> None:
-        """Forget the oldest ended tasks, and store every change. May raise StoreError."""
+    def save(self, ahead: Records | None = None) -> None:
+        """Forget the oldest ended tasks, and store every change. May raise StoreError.
+
+        `ahead` holds changes that are about to be made, so that a failure leaves all as it was.
+        """
         while len(self.ended) > len(self.mission.tasks) + self.settings.history:
             oldest = next(iter(self.ended))
             del self.ended[oldest]
             self._unsaved_tasks[oldest] = None
-        self.header = replace(self.header, time=self.now)
         if self._store:
+            ahead = ahead or Records(self.header)
             tasks = {task_id: self.task(task_id) for task_id in self._unsaved_tasks}
             self._store.save(
                 Records(
-                    self.header,
-                    robots=[self.robots[robot_id] for robot_id in self._unsaved_robots],
-                    tasks=[record for record in tasks.values() if record],
+                    replace(ahead.mission, time=self.now),
+                    robots=[*(self.robots[id_] for id_ in self._unsaved_robots), *ahead.robots],
+                    tasks=[*filter(None, tasks.values()), *ahead.tasks],
                     forgotten=[task_id for task_id, record in tasks.items() if not record],
                 )
             )
         for robot_id in self._unsaved_robots:
             self.stored_seen[robot_id] = self.robots[robot_id].seen
         self._unsaved_tasks, self._unsaved_robots = {}, {}
-
-    def write_ahead(self, changes: Records) -> None:
-        """Store changes that are about to be made, so that a failure leaves all as it was."""
-        if self._store:
-            if self.changed:
-                self.save()
-            self._store.save(changes)

@@ -14,6 +14,12 @@ from aura_core.execution.needs import with_reported_need
 from aura_core.execution.records import NeedRecord, Records, RobotRecord, TaskRecord
 from aura_core.execution.views import EventKind, Link, NeedState, TaskState
 from aura_core.mission.model import MissionError, Robot, Task, capability_name
+from aura_core.mission.placement import placed
+
+
+def counted_from(now: float, task: Task) -> Task:
+    """The task in mission time, if its release and deadline count from `now`."""
+    return replace(task, release=task.release and now + task.release, deadline=now + task.deadline)
 
 
 class Operations:
@@ -22,20 +28,26 @@ class Operations:
     def __init__(self, ledger: Ledger) -> None:
         self._ledger = ledger
 
+    @property
+    def now(self) -> float:
+        """The mission time of the requests."""
+        return self._ledger.now
+
     def add_task(self, task: Task) -> str:
         """Accept a task, also one that no robot can do yet."""
-        ledger = self._ledger
-        if known := ledger.task(task.id):
+        task, warning = placed(self._ledger.mission, task)
+        if known := self._ledger.task(task.id):
             if known.task == task:
                 return f"{task.id} was already added"
             raise MissionError(
                 f"another task is already called {task.id!r}: update it, or choose a new id"
             )
         self._check_deadline(task, task.duration)
-        return self._put_task(TaskRecord.new(task), EventKind.TASK, f"{task.id} was added")
+        return self._put_task(TaskRecord.new(task), EventKind.TASK, f"{task.id} was added", warning)
 
     def update_task(self, task: Task) -> str:
         """Replace an open task's description, and give robots that handed it back a new try."""
+        task, warning = placed(self._ledger.mission, task)
         known = self._ledger.task(task.id)
         if known and known.task == task and (known.end or not known.barred):
             return f"{task.id} is already as described"
@@ -57,7 +69,7 @@ class Operations:
         else:
             record = TaskRecord.new(task)
         self._check_deadline(task, record.remaining)
-        return self._put_task(record, EventKind.TASK, f"{task.id} was updated")
+        return self._put_task(record, EventKind.TASK, f"{task.id} was updated", warning)
 
     def cancel_task(self, task_id: str) -> str:
         """End a task, and call off every robot that is there for it."""
@@ -68,7 +80,7 @@ class Operations:
         record = self._open_task(task_id)
         cancelled = replace(record, end=TaskState.CANCELLED, ended_at=ledger.now)
         totals = ledger.header.totals.counting(record.task, TaskState.CANCELLED)
-        ledger.write_ahead(Records(replace(ledger.header, totals=totals), tasks=[cancelled]))
+        ledger.save(Records(replace(ledger.header, totals=totals), tasks=[cancelled]))
         ledger.end_task(record, TaskState.CANCELLED, ledger.now)
         return f"{task_id} is cancelled"
 
@@ -131,7 +143,7 @@ class Operations:
         ledger = self._ledger
         text = "the mission is paused" if paused else "the mission is running"
         if paused != ledger.header.paused:
-            ledger.write_ahead(Records(replace(ledger.header, paused=paused)))
+            ledger.save(Records(replace(ledger.header, paused=paused)))
             ledger.header = replace(ledger.header, paused=paused)
             ledger.note(EventKind.MISSION, text)
         return text
@@ -152,14 +164,15 @@ class Operations:
                 f"times count from the mission's start, and it is now {now:.0f} s"
             )
 
-    def _put_task(self, record: TaskRecord, kind: EventKind, text: str) -> str:
-        self._ledger.write_ahead(Records(self._ledger.header, tasks=[record]))
+    def _put_task(self, record: TaskRecord, kind: EventKind, text: str, warning: str = "") -> str:
+        text = f"{text} ({warning})" if warning else text
+        self._ledger.save(Records(self._ledger.header, tasks=[record]))
         self._ledger.put_task(record)
-        self._ledger.note(kind, text, task=record.task.id)
+        self._ledger.note(kind, text, task=record.task.id, warning=bool(warning))
         return text
 
     def _put_robot(self, record: RobotRecord, text: str) -> str:
-        self._ledger.write_ahead(Records(self._ledger.header, robots=[record]))
+        self._ledger.save(Records(self._ledger.header, robots=[record]))
         self._ledger.put_robot(record)
         self._ledger.note(EventKind.ROBOT, text, robot=record.robot.id)
         return text

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 from aura_core.execution.views import NeedState, TaskState, Totals
+from aura_core.mission.mission import Mission
 from aura_core.mission.model import Need, Robot, Task
 from aura_core.planning.plan import Step
 
@@ -95,12 +96,19 @@ class MissionRecord:
 
 @dataclass(frozen=True)
 class Records:
-    """Some or all of a mission's records. `forgotten` names tasks that are to be dropped."""
+    """Some or all of a mission's records. Of two records with one id, the later counts."""
 
     mission: MissionRecord
     robots: Sequence[RobotRecord] = ()
     tasks: Sequence[TaskRecord] = ()
     forgotten: Sequence[str] = ()
+    """Tasks to drop before `tasks` are stored."""
+
+    @classmethod
+    def new(cls, mission: Mission) -> Records:
+        """The records of a mission in which nothing has happened yet."""
+        robots = [RobotRecord(robot) for robot in mission.robots]
+        return cls(MissionRecord(), robots, [TaskRecord.new(task) for task in mission.tasks])
 
 
 class StoreError(Exception):

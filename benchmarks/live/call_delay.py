@@ -1,0 +1,155 @@
+"""The delay from a robot's report of a need to the helper's new assignment, over DDS.
+
+    ./run python benchmarks/live/call_delay.py [--calls N]
+
+A real allocator with a journal runs 8 robots and 120 tasks, enough that each solve uses its whole
+budget. This process plays the robots. The same is then measured with replanning off.
+"""
+
+from __future__ import annotations
+
+import argparse
+import os
+import random
+import subprocess
+import tempfile
+import time
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import rclpy
+from ament_index_python.packages import get_package_prefix
+from rclpy.executors import SingleThreadedExecutor
+
+from aura_allocator.bringup.domain import free_domain
+from aura_core.execution.follower import RouteFollower
+from aura_core.execution.messages import Activity, Duty
+from aura_core.experiments.scenarios import disaster_relief
+from aura_core.mission.files import dump_mission
+from aura_core.mission.mission import Mission
+from aura_core.reporting.tables import table
+from aura_msgs import msg
+from aura_ros import topics
+from aura_ros.conversions.protocol import assignment_from_ros, status_to_ros
+
+STATUS_RATE = 5.0
+
+
+class Fleet:
+    """Robots that arrive and help in no time, so that needs can follow each other quickly."""
+
+    def __init__(self, mission: Mission, domain: int) -> None:
+        self.context = rclpy.Context()
+        self.context.init(domain_id=domain)
+        node = rclpy.create_node("robots", context=self.context)
+        self.executor = SingleThreadedExecutor(context=self.context)
+        self.executor.add_node(node)
+        self.followers = {r.id: RouteFollower(r, time.time_ns()) for r in mission.robots}
+        self.statuses = {}
+        for robot_id in self.followers:
+            name = partial(topics.of_robot, robot_id)
+            self.statuses[robot_id] = node.create_publisher(
+                msg.RobotStatus, name(topics.STATUS), topics.STREAM_QOS
+            )
+            node.create_subscription(
+                msg.Assignment, name(topics.ASSIGNMENT), self.follow, topics.LATCHED_QOS
+            )
+        node.create_subscription(msg.FleetState, topics.FLEET, self.hear, topics.LATCHED_QOS)
+        node.create_timer(1 / STATUS_RATE, lambda: [self.report(id_) for id_ in self.followers])
+        self.busy = False
+        self.called_at: float | None = None
+
+    def hear(self, fleet: msg.FleetState) -> None:
+        self.busy = fleet.busy
+
+    def follow(self, message: msg.Assignment) -> None:
+        received_at, follower = time.perf_counter(), self.followers[message.robot]
+        follower.follow(assignment_from_ros(message))
+        if follower.decide(time.time(), follower.robot.position) is Activity.DRIVING:
+            follower.arrive(time.time())
+            if follower.order and follower.order.id.duty is Duty.SUPPORT:
+                self.called_at = received_at
+                follower.finish(time.time())
+            self.report(message.robot)
+
+    def report(self, robot_id: str) -> None:
+        follower = self.followers[robot_id]
+        status = follower.status(time.time(), follower.robot.position)
+        self.statuses[robot_id].publish(status_to_ros(status, "map"))
+
+    def spin(self, seconds: float) -> None:
+        end = time.perf_counter() + seconds
+        while (left := end - time.perf_counter()) > 0:
+            self.executor.spin_once(timeout_sec=left)
+
+    def time_one_call(self, draw: random.Random, while_busy: bool) -> float:
+        """Seconds from publishing a need until some robot receives the call."""
+        give_up = time.perf_counter() + 120
+        scouts: list[RouteFollower] = []
+        while not scouts or self.busy != while_busy:
+            if time.perf_counter() > give_up:
+                raise SystemExit("the allocator did not get the scouts to work")
+            self.spin(draw.uniform(0.05, 0.15))
+            at_work = (f for f in self.followers.values() if f.activity is Activity.WORKING)
+            scouts = [f for f in at_work if "search" in f.robot.capabilities]
+        scout, self.called_at = draw.choice(scouts), None
+        scout.report_need(time.time(), "debris", 1.0)
+        began = time.perf_counter()
+        self.report(scout.robot.id)
+        while self.called_at is None:
+            if time.perf_counter() > give_up:
+                raise SystemExit("no helper was called")
+            self.executor.spin_once(timeout_sec=1)
+        return self.called_at - began
+
+
+def measure(calls: int, solving: bool) -> list[float]:
+    """The delays of `calls` calls, in milliseconds."""
+    mission = disaster_relief(robots=8, tasks=120, seed=0)
+    # No task may expire during the run, as these robots make no progress.
+    mission = replace(
+        mission, tasks=tuple(replace(t, deadline=t.deadline + 1e4) for t in mission.tasks)
+    )
+    allocator = Path(get_package_prefix("aura_allocator")) / "lib/aura_allocator/allocator"
+    with tempfile.TemporaryDirectory() as folder, free_domain() as domain:
+        Path(folder, "mission.yaml").write_text(dump_mission(mission))
+        parameters = [
+            "mission:=mission.yaml",
+            "state_dir:=state",
+            f"replan:={str(solving).lower()}",
+        ]
+        process = subprocess.Popen(
+            [allocator, "--ros-args", *(word for each in parameters for word in ("-p", each))],
+            cwd=folder,
+            env={**os.environ, "ROS_DOMAIN_ID": str(domain)},
+            stderr=subprocess.DEVNULL,
+        )
+        fleet, draw = Fleet(mission, domain), random.Random(0)
+        try:
+            fleet.time_one_call(draw, while_busy=False)  # Its own aftermath starts the next solve.
+            return [1000 * fleet.time_one_call(draw, solving) for _ in range(calls)]
+        finally:
+            process.terminate()
+            process.wait()
+            fleet.context.try_shutdown()
+
+
+def main() -> None:
+    """Print the table."""
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--calls", type=int, default=500)
+    calls = parser.parse_args().calls
+    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+    solving, idle = (np.percentile(measure(calls, mode), [50, 99, 100]) for mode in (True, False))
+    rows = [
+        ["a solve is running", *(f"{value:.1f} ms" for value in solving)],
+        ["replanning is off", *(f"{value:.1f} ms" for value in idle)],
+        ["ratio", *(f"{value:.2f}" for value in solving / idle)],
+    ]
+    print(table([f"{calls} calls", "median", "99th percentile", "worst"], rows, "<>>>"))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,54 @@
+"""Notices a second allocator in the same namespace. Two would fight over the robots."""
+
+from __future__ import annotations
+
+import math
+import time
+
+from rclpy.node import Node
+from rclpy.serialization import deserialize_message
+
+from aura_allocator.allocator.alerts import Alerts
+from aura_core.mission.model import MissionError
+from aura_msgs.msg import FleetState
+from aura_ros import topics
+
+_LINGER = 2.0
+"""Real seconds that the newer one stays, doing nothing, so that the older notices it too."""
+
+_REMEDY = "stop one, or give each its own ROS_DOMAIN_ID or namespace"
+
+
+class Rivals:
+    """Both warn, and the one that started later stands down."""
+
+    def __init__(self, node: Node, alerts: Alerts, session: int) -> None:
+        self._node = node
+        self._alerts = alerts
+        self._session = session
+        self._leave_at = math.inf
+        # Raw, since nearly every message is our own. Not latched, so only the living are heard.
+        node.create_subscription(
+            FleetState, topics.FLEET, self._on_fleet, topics.DEFAULT_QOS, raw=True
+        )
+
+    @property
+    def standing_down(self) -> bool:
+        """Whether an older allocator was heard."""
+        return self._leave_at < math.inf
+
+    def check(self) -> None:
+        """Warn of a second allocator. Raises MissionError when it is time for this one to go."""
+        if time.monotonic() >= self._leave_at:
+            raise MissionError(f"another allocator was here first, so this one stops: {_REMEDY}")
+        if self._has_company():
+            self._alerts.warn(
+                "second allocator", f"A second allocator publishes {topics.FLEET}: {_REMEDY}."
+            )
+
+    def _has_company(self) -> bool:
+        return bool(self._node.count_publishers(topics.FLEET) > 1)
+
+    def _on_fleet(self, data: bytes) -> None:
+        if self._has_company() and deserialize_message(data, FleetState).session < self._session:
+            self._leave_at = min(self._leave_at, time.monotonic() + _LINGER)
