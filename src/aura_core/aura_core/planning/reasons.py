@@ -30,11 +30,13 @@ def explain_unassigned(situation: Situation, problem: Problem, routes: Routes) -
         task = situation.tasks[index]
         trips = [seconds_from_site(problem.geometry, robot, site, index) for robot, site in starts]
         fits = bool(offers.gain[:, index].any())
-        reasons[task.id] = _impossible(situation, task, trips) or _declined(situation, task, fits)
+        reasons[task.id] = why_impossible(situation, task, trips) or _declined(
+            situation, task, fits
+        )
     return reasons
 
 
-def _impossible(situation: Situation, task: Task, trips: list[float]) -> str | None:
+def why_impossible(situation: Situation, task: Task, trips: list[float]) -> str | None:
     """What keeps every robot from the task, whatever else the fleet does."""
 
     def soonest(capability: str) -> float:

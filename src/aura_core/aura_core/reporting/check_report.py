@@ -12,7 +12,7 @@ from aura_core.mission.mission import Mission
 from aura_core.mission.model import Robot
 from aura_core.mission.travel import travel_time
 from aura_core.mission.truth import RobotJoins, TaskArrives
-from aura_core.planning.reasons import _impossible as why_impossible
+from aura_core.planning.reasons import why_impossible
 from aura_core.planning.situation import Situation
 from aura_core.reporting.tables import count
 
@@ -64,7 +64,8 @@ def check_mission(file: Path) -> CheckReport:
     try:
         mission = load_mission(file)
     except MissionFileError as error:
-        return CheckReport(file, None, error.problems, (), {})
+        impossible = dict(_impossible_tasks(error.sound_part)) if error.sound_part else {}
+        return CheckReport(file, None, error.problems, tuple(map(str, error.warnings)), impossible)
     return CheckReport(file, mission, (), mission.warnings, dict(_impossible_tasks(mission)))
 
 

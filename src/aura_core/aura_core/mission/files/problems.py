@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 
 from aura_core.mission.files import limits
+from aura_core.mission.mission import Mission
 from aura_core.mission.model import MissionError
 
 _MOST_CANDIDATES = 300
@@ -31,6 +32,10 @@ class Problem:
 
 class MissionFileError(MissionError):
     """A file that cannot be loaded. The text has one line for each of `problems`."""
+
+    warnings: tuple[Problem, ...] = ()
+    sound_part: Mission | None = None
+    """The robots and tasks that have no mistake, if the whole fleet and the map could be read."""
 
     def __init__(self, *problems: Problem) -> None:
         super().__init__(*problems)
@@ -63,10 +68,12 @@ class Report:
         """Note a remark that does not stop the file from loading."""
         self.warnings.append(problem)
 
-    def raise_errors(self) -> None:
+    def raise_errors(self, sound_part: Mission | None = None) -> None:
         """Raise MissionFileError if any error was noted."""
         if self.errors:
-            raise MissionFileError(*_in_order(self.errors))
+            error = MissionFileError(*_in_order(self.errors))
+            error.warnings, error.sound_part = tuple(self.warnings), sound_part
+            raise error
 
 
 def _in_order(problems: Iterable[Problem]) -> list[Problem]:

@@ -19,7 +19,7 @@ from aura_core.mission.files.members import Member, read_robot, read_task
 from aura_core.mission.files.nodes import Items, Node, Pairs, Scalar, Source, is_blank
 from aura_core.mission.files.problems import BadValueError, MissionFileError, Report
 from aura_core.mission.files.quantities import SHARE
-from aura_core.mission.files.roster import Roster, warn_of_missing_capabilities
+from aura_core.mission.files.roster import Roster, sound_part, warn_of_missing_capabilities
 from aura_core.mission.files.simulation import read_simulation
 from aura_core.mission.files.tables import names_table, read_table
 from aura_core.mission.mission import Mission
@@ -81,12 +81,16 @@ def load_mission(path: str | os.PathLike[str]) -> Mission:
                 top.error("map", str(problem))
         except MissionError as error:
             top.error("map", str(error))
-    report.raise_errors()
+    if not robots.is_sound:
+        report.raise_errors()
     warn_of_missing_capabilities(robots, tasks, report)
+    if grid is None and "map" in top.given:
+        report.raise_errors()
     fields.setdefault("name", _default_name(file))
-    mission = Mission(**fields)
+    mission = sound_part(robots, tasks) if report.errors else Mission(**fields)
     if grid is not None:
         mission = put_on_map(mission, grid, robots, tasks, report)
+    report.raise_errors(mission)
     return replace(mission, warnings=tuple(map(str, report.warnings)))
 
 
