@@ -3,11 +3,8 @@
 from __future__ import annotations
 
 import atexit
-import os
 import shutil
-import signal
 import tempfile
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -47,22 +44,22 @@ def _actions(bring_up: BringUp, context: LaunchContext) -> list[Any]:
             parameters=[str(path) for path in all_parameter_files(spec, scratch)],
             arguments=list(spec.arguments),
             additional_env=dict(spec.environment),
+            prefix=_prefix(context),
+            exec_name=spec.executable,  # Or its output would bear the name of the prefix.
             output="screen",
             respawn=spec.respawn,
             respawn_delay=_RESPAWN_DELAY,
         )
-        atexit.register(_stop_if_left, node)
         on_exit = OnProcessExit(target_action=node, on_exit=partial(_after_exit, spec))
         actions += [RegisterEventHandler(on_exit), node]
     return actions
 
 
-def _stop_if_left(node: Node) -> None:
-    """On SIGTERM, `ros2 launch` exits without stopping its processes."""
-    if pid := (node.process_details or {}).get("pid"):
-        with suppress(OSError):
-            if os.waitpid(pid, os.WNOHANG) == (0, 0):  # Still running, and still our child.
-                os.kill(pid, signal.SIGTERM)
+def _prefix(context: LaunchContext) -> str | None:
+    """Have Linux signal a node if `ros2 launch` dies, as it does at once on SIGTERM."""
+    if context.launch_configurations.get("launch-prefix") or not shutil.which("setpriv"):
+        return None
+    return "setpriv --pdeathsig TERM"
 
 
 def _after_exit(spec: NodeSpec, event: Any, context: LaunchContext) -> list[Any]:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from aura_core.mission.model import Point
-from aura_core.simulation.berths import spacing
+from aura_core.simulation.berths import body_radius, spacing
 from aura_core.simulation.steering import STOP, PathTracker, Pose, Velocity
 from aura_core.simulation.world import Body, World
 
@@ -67,13 +67,16 @@ class Pilot:
         horizon = max(_SHORTEST_HORIZON, _STEPS_IN_HORIZON * self._lag)
         velocity = trip.tracker.command(Pose(body.position, body.heading), body.speed, horizon)
         remaining = trip.tracker.remaining(body.position)
-        if velocity is None or self._is_next_in_line(body, remaining):
+        if remaining < trip.closest - body.speed / 20:
+            trip.closest, trip.closer_at = remaining, world.now
+        held_up_for = world.now - trip.closer_at
+        # A task may lie nearer to a wall than the robot's centre can get.
+        within_reach = remaining <= body_radius(body.follower.robot) and held_up_for > 3 * horizon
+        if velocity is None or within_reach or self._is_next_in_line(body, remaining):
             del self._trips[robot_id]
             world.arrive(robot_id)
             return STOP
-        if remaining < trip.closest - body.speed / 10:
-            trip.closest, trip.closer_at = remaining, world.now
-        elif world.now - trip.closer_at > _PATIENCE + 4 * horizon:
+        if held_up_for > _PATIENCE + 4 * horizon:
             if trip.attempt < _ATTEMPTS:
                 body.goal = None  # The World then finds a path from where the robot is.
             else:
@@ -91,15 +94,17 @@ class Pilot:
         return trip
 
     def _is_next_in_line(self, body: Body, remaining: float) -> bool:
-        """Whether it is nearly there, and about to touch a robot that stands nearer the goal."""
+        """Whether it is nearly there, and about to touch a robot that stands at the goal."""
         goal, braking = body.path[-1], body.speed * self._lag
         for other in self._world.bodies.values():
             room = spacing(body.follower.robot, other.follower.robot)
+            order, its_distance = other.follower.order, math.dist(other.position, goal)
             if (
                 not other.path
+                and (its_distance < room or (order is not None and order.position == goal))
                 and remaining < _LONGEST_QUEUE * room
                 and math.dist(body.position, other.position) <= room + braking
-                and math.dist(other.position, goal) < math.dist(body.position, goal)
+                and its_distance < math.dist(body.position, goal)
             ):
                 return True
         return False

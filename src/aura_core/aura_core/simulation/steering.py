@@ -15,7 +15,8 @@ _ARRIVAL = 0.05
 _OVERSHOOT = 0.2
 """Seconds of driving by which it may run past a corner. That is away from the wall it rounds."""
 
-_FASTEST_TURN = 2.0
+_FASTEST_TURN = 1.2
+"""Radians per second. A faster turn bends the track, because each command comes late."""
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ class PathTracker:
         bearing = math.atan2(aim[1] - position[1], aim[0] - position[0])
         # The robot has turned on since its pose was measured, and takes the command turned.
         error = math.remainder(bearing - pose.heading - self._turn * horizon / 2, math.tau)
-        limit = min(_FASTEST_TURN, 0.4 / horizon)
+        limit = min(_FASTEST_TURN, 0.25 / horizon)
         self._turn = max(-limit, min(error / (2 * horizon), limit))
         return Velocity(speed * math.cos(error), speed * math.sin(error), self._turn)
 

@@ -117,6 +117,13 @@ def test_robots_start_apart_and_stop_apart_at_one_task():
         assert 0.4 < math.dist(a.position, b.position) < 1.2
 
 
+def test_a_robot_that_stands_on_the_way_holds_no_one_up():
+    engine = Engine(Mission((robot(), robot("idle", (4.3, 0.0)))))
+    engine.send("scout", (5, 0))
+    engine.run(6)
+    assert engine.track[-1] == pytest.approx((5, 0), abs=0.06)
+
+
 def test_a_crowd_is_spread_out_but_a_flying_robot_needs_no_room_on_the_ground():
     crowd = [robot(f"r{n}", radius=0.1 + n % 3 / 10) for n in range(30)]
     places = starting_places(Mission((*crowd, robot("drone", flying=True))))
@@ -133,6 +140,15 @@ def test_a_robot_that_cannot_move_hands_its_task_back():
     (outcome,) = engine.status().outcomes
     assert (outcome.result, outcome.reason) == (Result.HANDED_BACK, "it is stuck on the way")
     assert engine.world.now > 15
+
+
+def test_a_robot_that_a_wall_stops_just_short_of_its_task_works_from_there():
+    engine = Engine(Mission((robot(radius=0.5),)))
+    engine.send("scout", (5, 0))
+    engine.run(4.7)
+    engine.frozen = True
+    engine.run(1)
+    assert engine.status().activity is Activity.WORKING
 
 
 def test_the_script_slows_stops_and_starts_robots():

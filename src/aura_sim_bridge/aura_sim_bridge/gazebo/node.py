@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from itertools import product
+
 from aura_core.simulation.piloting import Pilot
 from aura_core.simulation.steering import Velocity
 from aura_ros.lifetime import run_node
 from aura_sim_bridge.gazebo.link import GazeboLink
+from aura_sim_bridge.gazebo.props import all_tasks
 from aura_sim_bridge.gazebo.removal import Remover
 from aura_sim_bridge.world_node import WorldNode
 
@@ -21,8 +24,12 @@ class GazeboNode(WorldNode):
 
     def __init__(self) -> None:
         super().__init__(kinematic=False)
-        self._link = GazeboLink(self, [robot.id for robot in self._mission.all_robots])
-        self._remover = Remover(self, self._mission)
+        mission = self._mission
+        # The first path across a map can take seconds, and Gazebo's robots would not wait.
+        for robot, task in product(mission.all_robots, all_tasks(mission)[:1]):
+            mission.travel.path(robot, robot.position, task.position)
+        self._link = GazeboLink(self, [robot.id for robot in mission.all_robots])
+        self._remover = Remover(self, mission)
         self._pilot = Pilot(self._world)
         self._velocities: dict[str, Velocity] = {}
         self._unseen: set[str] = set()

@@ -51,10 +51,9 @@ def world_sdf(mission: Mission, time_scale: float = 1.0) -> str:
         world.extend(_walls(mission.map, 2 * unit, _bumper_height(len(robots), unit)))
     for number, props in enumerate(props_by_task(mission).values(), 1):
         world.extend(_site(number, props, unit, colours[props[0].task.requires]))
-    world.extend(
-        _robot(robot, places[robot.id], _bumper_height(index, unit), unit, colours, rate)
-        for index, robot in enumerate(robots)
-    )
+    for index, robot in enumerate(robots):
+        parts = [*_looks(robot, unit, colours), *_body(robot, _bumper_height(index, unit), mission)]
+        world.append(_robot(robot, places[robot.id], parts, rate))
     document = element("sdf", world, version="1.9")
     indent(document)
     return f'<?xml version="1.0"?>\n{tostring(document, encoding="unicode")}\n'
@@ -134,29 +133,27 @@ def _bumper_height(index: int, unit: float) -> float:
     return 2 * unit * (index + 1)
 
 
-def _robot(
-    robot: Robot,
-    place: Point,
-    bumper_height: float,
-    unit: float,
-    colours: Mapping[str, str],
-    odometry_rate: float,
-) -> Element:
+def _looks(robot: Robot, unit: float, colours: Mapping[str, str]) -> Iterator[Element]:
+    """A disc for each capability, one on top of the other, and a nose."""
     radius = body_radius(robot)
-    # A disc for each capability, one on top of the other, and a nose.
     base, layer = 6 * unit * robot.flying, radius / len(robot.capabilities)
-    parts = [
-        visual(f"body_{i}", pose(z=base + (i + 0.5) * layer), cylinder(radius, layer), colours[c])
-        for i, c in enumerate(robot.capabilities)
-    ]
+    for index, capability in enumerate(robot.capabilities):
+        at = pose(z=base + (index + 0.5) * layer)
+        yield visual(f"disc_{index}", at, cylinder(radius, layer), colours[capability])
     nose = box(0.8 * radius, 0.3 * radius, 0.2 * radius)
-    parts.append(visual("nose", pose(0.55 * radius, 0, base + 1.1 * radius), nose, palette.INK))
-    if not robot.flying:
-        # Smaller than the clearance of its paths, so that it fits wherever they lead.
-        bumper = sphere(robot.radius / 2 or radius / 4)
-        parts.append(collision("bumper", pose(z=bumper_height), bumper))
+    yield visual("nose", pose(0.55 * radius, 0, base + 1.1 * radius), nose, palette.INK)
+
+
+def _body(robot: Robot, height: float, mission: Mission) -> Iterator[Element]:
     # With its mass at the bumper, a wall cannot tip it over.
-    parts.append(element("inertial", pose(z=bumper_height), element("mass", 10)))
+    yield element("inertial", pose(z=height), element("mass", 10))
+    if mission.map is not None and not robot.flying:
+        # It fits wherever a path leads. With no radius, that is through a gap of one cell.
+        radius = robot.radius / 2 or min(mission.map.resolution, body_radius(robot)) / 4
+        yield collision("bumper", pose(z=height), sphere(radius))
+
+
+def _robot(robot: Robot, place: Point, parts: list[Element], odometry_rate: float) -> Element:
     return element(
         "model",
         pose(*place),
