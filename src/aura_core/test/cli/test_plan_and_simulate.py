@@ -3,16 +3,20 @@ from pathlib import Path
 
 import pytest
 
-import aura_core
 from aura_core.cli import main
 
-DEFAULT_MISSION = str(Path(aura_core.__file__).parent / "examples/missions/disaster_relief.yaml")
+DEFAULT_MISSION = "disaster_relief"
 MISSION = """
 robots: [{id: scout, capabilities: [search], position: [0, 0], speed: 5}]
 tasks:
   - {id: house, position: [500, 0], requires: search, value: 300, duration: 50}
   - {id: fire, position: [0, 9], requires: water, value: 100, duration: 50}
 """
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
 
 
 @pytest.fixture
@@ -75,3 +79,38 @@ def test_a_bad_mission_exits_2_naming_file_entry_and_field(tmp_path, capsys):
     assert main(["plan", str(path)]) == 2
     error = capsys.readouterr().err
     assert all(word in error for word in ("bad.yaml", "scout", "speed"))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "file"),
+    [
+        (["plan", "--plot"], "aura_plan.png"),
+        (["simulate"], "aura_replay.html"),
+        (["simulate", "--replay", "runs/first.html"], "runs/first.html"),
+    ],
+)
+def test_a_pictures_path_stays_out_of_the_json(mission, capsys, arguments, file):
+    command, *flags = arguments
+    assert main([command, mission, "--json", "--iterations", "9", *flags]) == 0
+    output = capsys.readouterr()
+    assert json.loads(output.out)["mission"] == "mission"
+    assert output.err.endswith(f": {Path.cwd() / file}\n")
+    assert Path(file).stat().st_size > 0
+
+
+def test_no_replay_writes_nothing(mission):
+    assert main(["simulate", mission, "--iterations", "9", "--no-replay"]) == 0
+    assert [path.name for path in Path().iterdir()] == ["mission.yaml"]
+
+
+def test_only_a_replay_that_was_asked_for_can_fail_the_run(mission, capsys):
+    Path("aura_replay.html").mkdir()
+    assert main(["simulate", mission, "--iterations", "9"]) == 0
+    assert "warning: no replay" in capsys.readouterr().err
+    assert main(["simulate", mission, "--replay", "aura_replay.html"]) == 2
+    assert capsys.readouterr().out == ""
+
+
+def test_the_replay_never_replaces_the_mission(mission):
+    assert main(["simulate", mission, "--replay", "mission.yaml"]) == 2
+    assert Path(mission).read_text() == MISSION

@@ -74,7 +74,7 @@ class Labels:
                 size=size,
                 color=colour,
                 zorder=6,
-                bbox={"facecolor": palette.GROUND, "alpha": 0.8, "linewidth": 0, "pad": 0.5},
+                bbox={"facecolor": palette.GROUND, "alpha": 0.45, "linewidth": 0, "pad": 0.5},
             )
 
     def _to_points(self, position: Point) -> Point:

@@ -72,11 +72,12 @@ class MapPanel:
         axes, mission = self._axes, self._mission
         left, bottom, right, top = mission_bounds(mission)
         width, height = axes.bbox.size
-        margin = 1.02 if mission.map else 1.08 if self._crowded else 1.18
+        margin = 1.03 if mission.map else 1.08 if self._crowded else 1.24
         scale = margin * max((right - left) / width, (top - bottom) / height) / 2
         axes.set_xlim((left + right) / 2 - scale * width, (left + right) / 2 + scale * width)
         axes.set_ylim((bottom + top) / 2 - scale * height, (bottom + top) / 2 + scale * height)
-        axes.set(facecolor=palette.GROUND, xlabel="x (m)", ylabel="y (m)")
+        beyond = palette.UNKNOWN_GROUND if mission.map else palette.GROUND
+        axes.set(facecolor=beyond, xlabel="x (m)", ylabel="y (m)")
         return float(2 * scale * width)
 
     def _draw_routes(self) -> None:

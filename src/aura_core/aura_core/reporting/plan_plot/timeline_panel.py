@@ -44,7 +44,7 @@ class TimelinePanel:
         axes.tick_params(axis="y", length=0, labelcolor=palette.INK)
         axes.tick_params(axis="y", labelsize=min(9, max(self._row_points, 6)))
         axes.set(xlim=(0, self._end), ylim=(rows - 0.3, -0.5), xlabel="time (s)", axisbelow=True)
-        axes.grid(axis="x", color="#ececE8")
+        axes.grid(axis="x", color="#ecece8")
 
     def draw(self, forecast: Forecast) -> None:
         """Draw the plan."""
@@ -85,6 +85,7 @@ class TimelinePanel:
         """A whisker from each finish to its deadline, in the lane that has been free longest."""
         xs: list[float] = []
         ys: list[float] = []
+        distant: dict[float, str] = {}
         ticks, busy_until = [], [0.0] * len(_LANES)
         for leg in (leg for leg in legs if leg.task.deadline < math.inf):
             free = [lane for lane, until in enumerate(busy_until) if until < leg.finish]
@@ -94,7 +95,14 @@ class TimelinePanel:
             ys += [row + _BAR / 2, y, y, math.nan]
             if leg.task.deadline <= self._end:
                 ticks.append((leg.task.deadline, y))
+            elif self._row_points > 30:
+                distant[y] = f"{leg.task.deadline:.0f} s ›"
         self._axes.plot(xs, ys, color=palette.MUTED, lw=0.6)
+        for y, text in distant.items():
+            backing = {"facecolor": palette.BACKGROUND, "linewidth": 0, "pad": 0.5}
+            self._axes.text(
+                0.995 * self._end, y, text, size=6.5, ha="right", va="center", bbox=backing
+            )
         if ticks:
             size = min(max(0.2 * self._row_points, 2), 8)
             self._axes.plot(*zip(*ticks, strict=True), ms=size, **style.DEADLINE)
@@ -115,5 +123,6 @@ class TimelinePanel:
             self._axes.plot(support.known_at, top, ms=size, zorder=5, **style.KNOWN)
             if support.helper and len(forecast.supports) <= _MOST_LINKS:
                 mark = style.IN_TIME if support.in_time else style.TOO_LATE
-                link = ([support.known_at] * 2, [rows[support.helper], top])
-                self._axes.plot(*link, lw=0.9, marker="o", ms=3, markevery=[0], zorder=2.5, **mark)
+                helper = rows[support.helper] - _BAR / 2
+                self._axes.plot([support.known_at] * 2, [helper, top], lw=0.9, zorder=0.8, **mark)
+                self._axes.plot(support.known_at, helper, "o", ms=3.5, color=mark["color"])

@@ -75,6 +75,7 @@ class _Story:
             "map": _map(self.mission.map) if self.mission.map else None,
             "palette": {
                 "ground": palette.GROUND,
+                "beyond": palette.UNKNOWN_GROUND,
                 "ink": palette.INK,
                 "muted": palette.MUTED,
                 "alert": palette.ALERT,

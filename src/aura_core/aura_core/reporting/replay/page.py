@@ -14,7 +14,18 @@ from aura_core.reporting.replay.data import replay_data
 from aura_core.simulation.recording import Recording
 
 _WEB = Path(__file__).parent / "web"
-_SCRIPTS = ("story.js", "drawing.js", "labels.js", "map.js", "charts.js", "lists.js", "player.js")
+_SCRIPTS = (
+    "story.js",
+    "drawing.js",
+    "labels.js",
+    "camera.js",
+    "map_key.js",
+    "map.js",
+    "charts.js",
+    "timeline.js",
+    "lists.js",
+    "player.js",
+)
 """They share one scope, and each may use those before it."""
 
 

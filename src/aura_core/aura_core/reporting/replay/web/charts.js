@@ -1,4 +1,4 @@
-// Three charts on one time axis. Each is painted once for a size, and then shown with a cursor.
+// Charts on one time axis. Each is painted once for a size, and then shown with a cursor.
 
 const SPAN = story.end || 1;
 
@@ -36,8 +36,15 @@ class Chart {
       this.paint(freshContext(this.#picture, width, height));
     }
     context.drawImage(this.#picture, 0, 0, width, height);
-    drawBox(context, this.x(time), 0, width, this.bottom + 2, "#ffffff8c");
-    drawLine(context, [[this.x(time), 0], [this.x(time), this.bottom + 2]], palette.ink);
+    drawBox(context, this.x(time), 0, width, this.bottom + 2, "#ffffff73");
+    drawLine(
+      context,
+      [
+        [this.x(time), 0],
+        [this.x(time), this.bottom + 2],
+      ],
+      palette.ink,
+    );
   }
 
   get bottom() {
@@ -52,10 +59,24 @@ class Chart {
 
   paintGrid(context, levels = []) {
     for (const time of this.ticks()) {
-      drawLine(context, [[this.x(time), 2], [this.x(time), this.bottom]], "#eeeeea");
+      drawLine(
+        context,
+        [
+          [this.x(time), 2],
+          [this.x(time), this.bottom],
+        ],
+        "#eeeeea",
+      );
     }
     for (const [y, text] of levels) {
-      drawLine(context, [[this.left, y], [this.right, y]], "#e0e0db");
+      drawLine(
+        context,
+        [
+          [this.left, y],
+          [this.right, y],
+        ],
+        "#e0e0db",
+      );
       drawText(context, text, this.left - 8, y, palette.muted, { align: "right" });
     }
   }
@@ -63,75 +84,6 @@ class Chart {
   describe() {
     return null;
   }
-}
-
-/** A row for each robot. */
-class Timeline extends Chart {
-  constructor(seek) {
-    super("timeline", seek);
-    for (const doing of ["driving", "working", "stalled", "waiting", "standing by", "helping"]) {
-      addLegend("timeline-legend", doing, (context) => paintSpell(context, doing, palette.muted, 0, 18, 8, 11));
-    }
-  }
-
-  get rowHeight() {
-    return Math.min((this.bottom - 4) / robots.length, 34);
-  }
-
-  paint(context) {
-    this.paintGrid(context);
-    const height = this.rowHeight;
-    const bar = Math.min(height * 0.78, 18);
-    const every = Math.ceil(8 / height);
-    robots.forEach((robot, row) => {
-      const y = 4 + (row + 0.5) * height;
-      const style = { align: "right", size: clamp(height, 8, 11) };
-      if (row % every === 0) drawText(context, shorten(robot.id, 14), this.left - 8, y, palette.ink, style);
-      robot.spells.forEach(([start, doing, index], i) => {
-        const end = robot.spells[i + 1]?.[0] ?? story.end;
-        paintSpell(context, doing, robot.colour, this.x(start), this.x(end), y, bar);
-        if (doing !== "working" || !tasks[index]) return;
-        let calmUntil = end;
-        for (const [from, to] of stalls(tasks[index], start, end)) {
-          paintSpell(context, "stalled", robot.colour, this.x(from), this.x(to), y, bar);
-          calmUntil = Math.min(calmUntil, from);
-        }
-        const name = shorten(tasks[index].id, 24);
-        const fits = (from, to) => bar >= 10 && textWidth(context, name, 10) + 6 < this.x(to) - this.x(from);
-        const calmFrom = stalls(tasks[index], start, end).at(-1)?.[1] ?? start;
-        const at = fits(start, calmUntil) ? start : fits(calmFrom, end) ? calmFrom : null;
-        if (at !== null) drawText(context, name, this.x(at) + 4, y + 0.5, palette.ink, { size: 10 });
-      });
-    });
-  }
-
-  describe(time, y) {
-    const robot = robots[Math.floor((y - 4) / this.rowHeight)];
-    const spell = robot ? stepAt(robot.spells, clamp(time, 0, story.end)) : [];
-    return spell.length ? [robot.id, describeSpell(...spell)] : null;
-  }
-}
-
-function paintSpell(context, doing, colour, from, to, y, height) {
-  const box = (fill) => drawBox(context, from, y - height / 2, Math.max(to - from, 1), height, fill);
-  const line = (style, ink = colour) => drawLine(context, [[from, y], [to, y]], ink, style);
-  if (doing === "driving") line({ width: Math.min(1.5, height / 3) });
-  else if (doing === "working") box(towards(colour, 255, 0.5));
-  else if (doing === "helping") box(towards(colour, 0, 0.45));
-  else if (doing === "standing by") line({ width: height, dash: [1.5, 2] });
-  else if (doing === "waiting") line({ width: height / 2.5 }, palette.alert);
-  else if (doing === "lost") line({ dash: [2, 3] }, palette.ink);
-  else if (doing === "stalled") {
-    box(palette.states.stalled);
-    line({ width: 1.2, dash: [2, 2] }, palette.ink);
-  }
-}
-
-/** The spans between `start` and `end` in which a task is stalled. */
-function stalls({ states }, start, end) {
-  return states
-    .map(([time, state], i) => state === "stalled" && [Math.max(time, start), Math.min(states[i + 1]?.[0] ?? end, end)])
-    .filter((span) => span && span[0] < span[1]);
 }
 
 /** A curve for each time that a task's feasibility left 1. */
@@ -149,12 +101,19 @@ class FeasibilityChart extends Chart {
   constructor(seek) {
     super("feasibility", seek);
     addLegend("feasibility-legend", "stalled", lineSample(palette.ink, { width: 1.8 }));
-    addLegend("feasibility-legend", "blocked until helped", lineSample(palette.alert, { width: 4 }));
+    addLegend(
+      "feasibility-legend",
+      "blocked until helped",
+      lineSample(palette.alert, { width: 4 }),
+    );
   }
 
   paint(context) {
     const y = (level) => this.bottom - 3 - level * (this.bottom - 11);
-    this.paintGrid(context, [[y(1), "1"], [y(0), "0"]]);
+    this.paintGrid(context, [
+      [y(1), "1"],
+      [y(0), "0"],
+    ]);
     if (!this.#dips.length) {
       drawText(context, "No task stalled or needed help.", this.left + 10, y(0.5), palette.muted);
     }
@@ -165,7 +124,8 @@ class FeasibilityChart extends Chart {
         const from = rows[i];
         const leg = [from, to].map(([time, level]) => [this.x(time), y(level)]);
         if (from[1] + to[1] === 0) drawLine(context, leg, palette.alert, { width: 4 });
-        else if (from[0] === to[0]) drawLine(context, leg, palette.muted, { dash: [2, 2], alpha: 0.8 });
+        else if (from[0] === to[0])
+          drawLine(context, leg, palette.muted, { dash: [2, 2], alpha: 0.8 });
         else drawLine(context, leg, palette.ink, { width: 1.8 });
       });
     }
@@ -173,7 +133,12 @@ class FeasibilityChart extends Chart {
     for (const { task, rows } of this.#dips) {
       const lowest = Math.min(...rows.map((row) => row[1]));
       const anchor = [this.x(rows.at(-1)[0]), y(Math.max(lowest, 0.2))];
-      labels.draw(context, { anchor, radius: 0, rows: [[shorten(task.id, 18), palette.ink]], size: 10, backing: "#fffc" });
+      labels.draw(context, {
+        anchor,
+        radius: 0,
+        rows: [[shorten(task.id, 18), palette.ink]],
+        size: 10,
+      });
     }
   }
 
@@ -188,8 +153,12 @@ class FeasibilityChart extends Chart {
 class ValueChart extends Chart {
   constructor(seek) {
     super("value", seek);
-    addLegend("value-legend", "won, from below", (context) => drawBox(context, 0, 8, 18, 6, palette.states.done));
-    addLegend("value-legend", "lost, from above", (context) => drawBox(context, 0, 2, 18, 6, palette.states.missed));
+    addLegend("value-legend", "won, from below", (context) =>
+      drawBox(context, 0, 8, 18, 6, palette.states.done),
+    );
+    addLegend("value-legend", "lost, from above", (context) =>
+      drawBox(context, 0, 2, 18, 6, palette.states.missed),
+    );
   }
 
   get bottom() {
@@ -197,21 +166,45 @@ class ValueChart extends Chart {
   }
 
   paint(context) {
-    const most = valueSeries.reduce((high, [, won, lost, open]) => Math.max(high, won + lost + open), 0);
+    const most = valueSeries.reduce(
+      (high, [, won, lost, open]) => Math.max(high, won + lost + open),
+      0,
+    );
     const y = (value) => this.bottom - (value / (most || 1)) * (this.bottom - 8);
     const top = most.toLocaleString("en", most < 1e5 ? {} : { notation: "compact" });
     this.paintGrid(context, [[y(0), "0"], ...(most ? [[y(most), top]] : [])]);
+    const pastEnd = SPAN * 1.015; // Or the last step would have no width.
     const edge = (level) =>
-      valueSeries.flatMap((row, i) => [row[0], valueSeries[i + 1]?.[0] ?? SPAN].map((time) => [this.x(time), y(level(...row.slice(1)))]));
+      valueSeries.flatMap((row, i) =>
+        [row[0], valueSeries[i + 1]?.[0] ?? pastEnd].map((time) => [
+          this.x(time),
+          y(level(...row.slice(1))),
+        ]),
+      );
     const band = (low, high, colour) => {
       trace(context, [...edge(low), ...edge(high).reverse()]);
       context.fillStyle = colour;
       context.fill();
     };
-    band(() => 0, (won) => won, palette.states.done);
-    band((won, lost, open) => won + open, (won, lost, open) => won + lost + open, palette.states.missed);
+    band(
+      () => 0,
+      (won) => won,
+      palette.states.done,
+    );
+    band(
+      (won, lost, open) => won + open,
+      (won, lost, open) => won + lost + open,
+      palette.states.missed,
+    );
     for (const time of this.ticks()) {
-      drawText(context, `${+time.toPrecision(6)} s`, this.x(time), this.bottom + 12, palette.muted, { align: "center" });
+      drawText(
+        context,
+        `${+time.toPrecision(6)} s`,
+        this.x(time),
+        this.bottom + 12,
+        palette.muted,
+        { align: "center" },
+      );
     }
   }
 

@@ -2,8 +2,8 @@
 // fillText and textContent, so it is never read as markup.
 
 const byId = (id) => document.getElementById(id);
-const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
-const shorten = (text, most) => ([...text].length > most ? `${[...text].slice(0, most - 1).join("")}…` : text);
+const shorten = (text, most) =>
+  [...text].length > most ? `${[...text].slice(0, most - 1).join("")}…` : text;
 
 function addElement(parent, tag, text = "") {
   const element = parent.appendChild(document.createElement(tag));
@@ -56,8 +56,19 @@ function drawBox(context, x, y, width, height, colour) {
 
 const font = (size, bold) => `${bold ? 600 : 400} ${size}px system-ui, sans-serif`;
 
-function drawText(context, text, x, y, colour, { size = 11, bold = false, align = "left" } = {}) {
+function drawText(
+  context,
+  text,
+  x,
+  y,
+  colour,
+  { size = 11, bold = false, align = "left", halo = false } = {},
+) {
   Object.assign(context, { font: font(size, bold), fillStyle: colour, textAlign: align });
+  if (halo) {
+    Object.assign(context, { strokeStyle: `${palette.ground}d0`, lineWidth: 3 });
+    context.strokeText(text, x, y);
+  }
   context.fillText(text, x, y);
 }
 
@@ -68,12 +79,55 @@ function textWidth(context, text, size = 11, bold = false) {
 
 // Each state that matters has a sign as well as a colour: strokes in a square from -1 to 1.
 const STATE_SIGNS = {
-  stalled: [[[-0.3, -0.5], [-0.3, 0.5]], [[0.3, -0.5], [0.3, 0.5]]],
-  blocked: [[[0, -0.62], [0, 0.15]], [[0, 0.35], [0, 0.62]]],
-  done: [[[-0.55, 0], [-0.15, 0.42], [0.55, -0.42]]],
-  missed: [[[-0.45, -0.45], [0.45, 0.45]], [[-0.45, 0.45], [0.45, -0.45]]],
-  cancelled: [[[-0.5, 0], [0.5, 0]]],
-  active: [[[-0.25, 0], [0.25, 0]]],
+  stalled: [
+    [
+      [-0.3, -0.5],
+      [-0.3, 0.5],
+    ],
+    [
+      [0.3, -0.5],
+      [0.3, 0.5],
+    ],
+  ],
+  blocked: [
+    [
+      [0, -0.62],
+      [0, 0.15],
+    ],
+    [
+      [0, 0.35],
+      [0, 0.62],
+    ],
+  ],
+  done: [
+    [
+      [-0.55, 0],
+      [-0.15, 0.42],
+      [0.55, -0.42],
+    ],
+  ],
+  missed: [
+    [
+      [-0.45, -0.45],
+      [0.45, 0.45],
+    ],
+    [
+      [-0.45, 0.45],
+      [0.45, -0.45],
+    ],
+  ],
+  cancelled: [
+    [
+      [-0.5, 0],
+      [0.5, 0],
+    ],
+  ],
+  active: [
+    [
+      [-0.25, 0],
+      [0.25, 0],
+    ],
+  ],
 };
 
 /** A square of half-width `r`, edged in the colour of the task's capability while it is open. */
@@ -85,7 +139,9 @@ function drawTaskSymbol(context, [x, y], r, state, edge) {
   const ink = ["blocked", "done", "missed"].includes(state) ? "#fff" : palette.ink;
   for (const stroke of STATE_SIGNS[state] ?? []) {
     const points = stroke.map(([dx, dy]) => [x + dx * inner, y + dy * inner]);
-    drawLine(context, points, ink, { width: state === "active" ? inner / 2 : Math.max(r / 4.5, 1) });
+    drawLine(context, points, ink, {
+      width: state === "active" ? inner / 2 : Math.max(r / 4.5, 1),
+    });
   }
 }
 
@@ -93,7 +149,12 @@ function drawRobotSymbol(context, [x, y], r, heading, colour) {
   context.save();
   context.translate(x, y);
   context.rotate(-heading);
-  trace(context, [[1.15 * r, 0], [-0.85 * r, 0.8 * r], [-0.4 * r, 0], [-0.85 * r, -0.8 * r]]);
+  trace(context, [
+    [1.15 * r, 0],
+    [-0.85 * r, 0.8 * r],
+    [-0.4 * r, 0],
+    [-0.85 * r, -0.8 * r],
+  ]);
   context.closePath();
   Object.assign(context, { fillStyle: colour, strokeStyle: "#fff", lineWidth: 3 });
   context.stroke();
@@ -105,7 +166,10 @@ function drawRobotSymbol(context, [x, y], r, heading, colour) {
 
 /** A ring whose dark part is `share` of the circle. */
 function drawGauge(context, [x, y], r, share) {
-  for (const [colour, part] of [[towards(palette.alert, 255, 0.7), 1], [palette.ink, share]]) {
+  for (const [colour, part] of [
+    [towards(palette.alert, 255, 0.7), 1],
+    [palette.ink, share],
+  ]) {
     context.beginPath();
     context.arc(x, y, r, -Math.PI / 2, (2 * part - 0.5) * Math.PI);
     Object.assign(context, { strokeStyle: colour, lineWidth: Math.max(r / 5, 2) });
@@ -120,7 +184,16 @@ function addLegend(listId, text, draw) {
   addElement(item, "span", text);
 }
 
-const lineSample = (colour, style) => (context) => drawLine(context, [[0, 8], [18, 8]], colour, style);
+const lineSample = (colour, style) => (context) =>
+  drawLine(
+    context,
+    [
+      [0, 8],
+      [18, 8],
+    ],
+    colour,
+    style,
+  );
 
 /** Show the lines that are not empty beside the pointer, or nothing if there are none. */
 function showTooltip(lines, pointer) {

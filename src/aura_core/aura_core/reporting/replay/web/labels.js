@@ -1,7 +1,16 @@
 // Places labels so that they cover neither symbols nor each other. One with no room is left out.
 
 class LabelPlacer {
-  static SIDES = [[1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [1, -1], [-1, 1], [-1, -1]];
+  static SIDES = [
+    [1, 0],
+    [-1, 0],
+    [0, 1],
+    [0, -1],
+    [1, 1],
+    [1, -1],
+    [-1, 1],
+    [-1, -1],
+  ];
   static CELL = 3;
 
   /** The spot that each label had last. It is tried first, so that text does not jump about. */
@@ -21,7 +30,8 @@ class LabelPlacer {
   }
 
   /** Draw `rows` of [text, colour, bold] near `anchor`. An urgent label may stand further off. */
-  draw(context, { key, anchor, radius, rows, size, urgent, backing }) {
+  draw(context, { key, anchor, radius, rows, size, urgent, boxed }) {
+    const halo = !boxed;
     const lineHeight = size + 3;
     const width = Math.max(...rows.map(([text, , bold]) => textWidth(context, text, size, bold)));
     const half = [width / 2 + 3, (rows.length * lineHeight) / 2];
@@ -34,10 +44,14 @@ class LabelPlacer {
       const from = anchor.map((at, i) => at + ((nearest[i] - at) * radius) / reach);
       drawLine(context, [from, nearest], palette.muted);
     }
-    backing ??= rows.length > 1 ? "#fffffff0" : `${palette.ground}cc`;
-    drawBox(context, left, top, 2 * half[0], 2 * half[1], backing);
+    // A box behind every label would look like gaps in the walls.
+    if (boxed) drawBox(context, left, top, 2 * half[0], 2 * half[1], "#fffffff0");
     rows.forEach(([text, colour, bold], i) =>
-      drawText(context, text, left + 3, top + (i + 0.55) * lineHeight, colour, { size, bold }),
+      drawText(context, text, left + 3, top + (i + 0.55) * lineHeight, colour, {
+        size,
+        bold,
+        halo,
+      }),
     );
   }
 
@@ -57,14 +71,16 @@ class LabelPlacer {
   }
 
   #isFree(centre, half) {
-    const inside = (i) => centre[i] >= half[i] && centre[i] + half[i] <= this.#size[i] * LabelPlacer.CELL;
+    const inside = (i) =>
+      centre[i] >= half[i] && centre[i] + half[i] <= this.#size[i] * LabelPlacer.CELL;
     const clear = ([from, to]) => !this.#taken.subarray(from, to).includes(1);
     return inside(0) && inside(1) && this.#rows(centre, half).every(clear);
   }
 
   /** The cells under a rectangle, as a range of indices for each row. */
   #rows(centre, half) {
-    const cell = (i, sign) => clamp(Math.round((centre[i] + sign * half[i]) / LabelPlacer.CELL), 0, this.#size[i]);
+    const cell = (i, sign) =>
+      clamp(Math.round((centre[i] + sign * half[i]) / LabelPlacer.CELL), 0, this.#size[i]);
     const rows = [];
     for (let row = cell(1, -1); row < cell(1, 1); row++) {
       rows.push([row * this.#size[0] + cell(0, -1), row * this.#size[0] + cell(0, 1)]);

@@ -14,7 +14,9 @@ class Totals {
       story.planner && `planned by ${story.planner}`,
       `seed ${story.seed}`,
       !story.closed && "stopped before the end",
-    ].filter(Boolean).join(" · ");
+    ]
+      .filter(Boolean)
+      .join(" · ");
   }
 
   draw(time) {
@@ -35,7 +37,7 @@ class EventLog {
     this.#rows = story.events.map(([time, text, kind, warning]) => {
       const row = addElement(byId("events"), "tr");
       addElement(row, "td", seconds(time));
-      addElement(row, "td", text);
+      addElement(row, "td", text).title = kind === "plan" ? text : "";
       row.className = warning ? `${kind} warning` : kind;
       row.addEventListener("click", () => seek(time));
       return row;
@@ -59,12 +61,13 @@ class EventLog {
 class TaskTable {
   #rows;
 
-  constructor(focus) {
+  constructor(camera) {
     this.#rows = tasks.map((task) => {
       const row = addElement(byId("tasks"), "tr");
       const deadline = task.deadline === null ? "none" : seconds(task.deadline);
-      for (const text of [task.id, "", "", deadline, amount(task.value), ""]) addElement(row, "td", text);
-      row.addEventListener("click", () => focus(task.position));
+      for (const text of [task.id, "", "", deadline, amount(task.value), ""])
+        addElement(row, "td", text);
+      row.addEventListener("click", () => camera.focus(task.position));
       return row;
     });
   }

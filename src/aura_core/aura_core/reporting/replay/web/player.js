@@ -14,13 +14,10 @@ class Player {
       this.#pause();
       this.#show(time);
     };
-    const map = new MapView(redraw);
-    const focus = (position) => {
-      map.focus(position);
-      redraw();
-    };
+    const camera = new Camera(byId("map"), redraw);
+    const map = new MapView(camera, redraw);
     const charts = [new Timeline(seek), new FeasibilityChart(seek), new ValueChart(seek)];
-    this.#views = [map, ...charts, new Totals(), new EventLog(seek), new TaskTable(focus)];
+    this.#views = [map, ...charts, new Totals(), new EventLog(seek), new TaskTable(camera)];
     this.#setUpLayout(redraw);
     this.#setUpControls(seek);
 
@@ -48,7 +45,10 @@ class Player {
 
   #setUpControls(seek) {
     const usual = roundStep(Math.max(story.end / Player.LENGTH / 1.5, 1));
-    for (const speed of new Set([1, ...[0.1, 0.2, 0.4, 1, 2, 4, 10].map((k) => roundStep(Math.max(k * usual, 1)))])) {
+    for (const speed of new Set([
+      1,
+      ...[0.1, 0.2, 0.4, 1, 2, 4, 10].map((k) => roundStep(Math.max(k * usual, 1))),
+    ])) {
       byId("speed").add(new Option(`${speed}×`, speed, false, speed === usual));
     }
     const scrubber = byId("scrubber");
@@ -66,7 +66,14 @@ class Player {
         Home: () => seek(0),
         End: () => seek(story.end),
       }[event.key];
-      if (!action || event.target.matches("select") || event.altKey || event.ctrlKey || event.metaKey) return;
+      if (
+        !action ||
+        event.target.matches("select") ||
+        event.altKey ||
+        event.ctrlKey ||
+        event.metaKey
+      )
+        return;
       event.preventDefault();
       action();
     });

@@ -5,6 +5,8 @@ const { robots, tasks, palette } = story;
 const capabilityColours = new Map(palette.capabilities);
 const FINAL_STATES = new Set(["done", "missed", "cancelled"]);
 
+const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+
 for (const robot of robots) robot.colour = capabilityColours.get(robot.capabilities[0]);
 for (const task of tasks) task.colour = capabilityColours.get(task.requires);
 
@@ -65,9 +67,14 @@ function taskAt(task, time) {
 
 /** Rows of [time, won, lost, open]. */
 const valueSeries = (() => {
-  const column = (state) => (state === "cancelled" ? null : { done: 1, missed: 2 }[state] ?? 3);
+  const column = (state) => (state === "cancelled" ? null : ({ done: 1, missed: 2 }[state] ?? 3));
   const moves = tasks.flatMap(({ states, value }) =>
-    states.map(([time, state], i) => [time, i ? column(states[i - 1][1]) : null, column(state), value]),
+    states.map(([time, state], i) => [
+      time,
+      i ? column(states[i - 1][1]) : null,
+      column(state),
+      value,
+    ]),
   );
   const rows = [[0, 0, 0, 0]];
   for (const [time, from, to, value] of moves.sort((a, b) => a[0] - b[0])) {
@@ -101,8 +108,24 @@ function describeTask({ task, state, owner, note, helpers, feasibility }) {
     state === "stalled" && `feasibility ${feasibility.toFixed(2)}`,
     note,
     ...helpers.map(([helper, capability, probability, inTime]) => {
-      const who = robots[helper] ? `${robots[helper].id}${inTime ? "" : ", too late"}` : "no one in time";
+      const who = robots[helper]
+        ? `${robots[helper].id}${inTime ? "" : ", too late"}`
+        : "no one in time";
       return `${percent(probability)} ${capability}: ${who}`;
     }),
   ];
+}
+
+/** The corners of a way that lie beyond its point nearest to [x, y]. */
+function restOfWay(way, [x, y]) {
+  const misses = way.slice(1).map(([bx, by], i) => {
+    const [ax, ay] = way[i];
+    const share = clamp(
+      ((x - ax) * (bx - ax) + (y - ay) * (by - ay)) / ((bx - ax) ** 2 + (by - ay) ** 2 || 1),
+      0,
+      1,
+    );
+    return Math.hypot(ax + share * (bx - ax) - x, ay + share * (by - ay) - y);
+  });
+  return way.slice(1 + misses.lastIndexOf(Math.min(...misses)));
 }
