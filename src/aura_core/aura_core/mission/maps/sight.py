@@ -101,6 +101,8 @@ def sweep(floor: Floor, x: float, y: float, slant: float, cone: float, seen: Ind
     while runs[run, RIGHT] <= x:
         run += 1
     home, count = int(runs[run, RECTANGLE]), 0
+    # Lines between corners keep wider of walls, so that from along one its end is surely in sight.
+    inset = TINY if slant == 0 else MARGIN / 2
     beams = [(home, 1.0, -TINY if slant > 0 else -LEVEL, TINY if slant < 0 else LEVEL, -1)]
     if slant == 0:
         beams.append((home, -1.0, -LEVEL, LEVEL, -1))
@@ -119,9 +121,13 @@ def sweep(floor: Floor, x: float, y: float, slant: float, cone: float, seen: Ind
         rise = rectangles[here, TOP] - y if up > 0 else y - rectangles[here, BOTTOM]
         beyond = ABOVE if up > 0 else BELOW
         for run in range(rectangles[here, beyond], rectangles[here, beyond + 1]):
-            left = clamp(runs[run, LEFT] - x, rectangles[here, LEFT] - x, LEVEL) / rise
-            right = clamp(runs[run, RIGHT] - x, -LEVEL, rectangles[here, RIGHT] - x) / rise
-            left, right = clamp(left, low, LEVEL), clamp(right, -LEVEL, high)
+            if runs[run, LEFT] - x >= high * rise:
+                break
+            if runs[run, RIGHT] - x <= low * rise:
+                continue
+            left = clamp(runs[run, LEFT] - x, rectangles[here, LEFT] - x, LEVEL) + inset
+            right = clamp(runs[run, RIGHT] - x, -LEVEL, rectangles[here, RIGHT] - x) - inset
+            left, right = clamp(left / rise, low, LEVEL), clamp(right / rise, -LEVEL, high)
             if right - left < TINY:
                 continue
             if cone > 0 and relay >= 0:

@@ -15,6 +15,7 @@ from aura_core.mission.maps.occupancy import OccupancyMap
 from aura_core.mission.model import Point, Robot
 
 if TYPE_CHECKING:
+    from aura_core.mission.maps.guide import Guide
     from aura_core.mission.maps.roadmap import Roadmap
 
 _MOST_RADII = 32
@@ -47,6 +48,12 @@ class MapTravel:
     def distances_between(self, radius: float, places: Sequence[Point]) -> NDArray[np.float64]:
         """Metres on the ground between all the places, as a read-only [goal, start]."""
         return self._between(radius, tuple(places))
+
+    def guide(self, radius: float, goals: Sequence[Point]) -> Guide:
+        """The ways to the goals, for compiled code to follow."""
+        from aura_core.mission.maps.guide import Guide
+
+        return Guide(self.roadmap(radius), goals)
 
     def roadmap(self, radius: float) -> Roadmap:
         """The ways of ground robots of that radius."""

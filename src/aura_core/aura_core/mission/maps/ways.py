@@ -57,8 +57,8 @@ def step_out(
     if not (0 <= x < cells.shape[1] and 0 <= y < cells.shape[0]):
         return False
     # Off the grid's lines, a point is in one cell only.
-    x = clamp(x, int(x) + 1e-7, int(x) + 1 - 1e-7)
-    y = clamp(y, int(y) + 1e-7, int(y) + 1 - 1e-7)
+    x = clamp(x, int(x) + 1e-8, int(x) + 1 - 1e-8)
+    y = clamp(y, int(y) + 1e-8, int(y) + 1 - 1e-8)
     out[END], out[END + 1] = x, y
     for over in range(SOLID, OPEN):
         reach = wall_reach if over == SOLID else band_reach

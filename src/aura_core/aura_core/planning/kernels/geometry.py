@@ -3,22 +3,31 @@
 A site is a task's position (numbered as the tasks are) or a robot's (numbered after them). A
 place is a site, or else NONE with coordinates: where a robot was stopped on its way.
 
-Distances between sites come from `situation.travel`. A place between sites is taken to lie on
-the straight line, and to be left in a straight line.
+Distances between sites come from `situation.travel`. For a place between sites the kernels ask
+the map's guide, which follows the same paths. With no map, they take straight lines.
 """
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 
+from aura_core.mission.maps import MapTravel
 from aura_core.mission.model import Robot
 from aura_core.mission.travel import StraightLines
 from aura_core.planning.kernels.bundle import NONE, Bundle, Floats, Ints
-from aura_core.planning.kernels.compiler import inline
+from aura_core.planning.kernels.compiler import COMPILED, inline
 from aura_core.planning.situation import Situation
+
+if TYPE_CHECKING:
+    from aura_core.mission.maps.guide import Guide
+
+_LENGTH = -1.0  # In place of a share of the way, it asks a guide for the way's length.
+_guides: WeakValueDictionary[int, Guide] = WeakValueDictionary()  # By address.
 
 
 @dataclass(eq=False)
@@ -29,33 +38,77 @@ class Geometry(Bundle):
     metres: Floats  # [mobility class, task, the site that the robot comes from]
     mobility: Ints  # [robot]
     pace: Floats  # [robot], in seconds for each metre
+    guides: Ints  # [robot]: the address of its guide, or 0 if it goes straight
 
 
 def pack_geometry(situation: Situation) -> Geometry:
     """Measure the way from every site to every task."""
-    robots, tasks = situation.robots, situation.tasks
-    sites = [task.position for task in tasks] + [robot.position for robot in robots]
+    robots, tasks, travel = situation.robots, situation.tasks, situation.travel
+    goals = [task.position for task in tasks]
+    sites = goals + [robot.position for robot in robots]
     points = np.array(sites, float).reshape(-1, 2)
     pace = np.array([1 / robot.speed for robot in robots], float)
-    if isinstance(situation.travel, StraightLines):
-        x, y = points[:, 0], points[:, 1]
-        squares = (x[: len(tasks), None] - x) ** 2 + (y[: len(tasks), None] - y) ** 2
-        return Geometry(points, np.sqrt(squares)[None], np.zeros(len(robots), np.int64), pace)
+    mobility, addresses = np.zeros(len(robots), np.int64), np.zeros(len(robots), np.int64)
+    if isinstance(travel, StraightLines):
+        return Geometry(points, _straight(points, len(tasks))[None], mobility, pace, addresses)
 
-    classes = list(dict.fromkeys(map(_mobility, robots)))
-    mobility = [classes.index(_mobility(robot)) for robot in robots]
+    classes: dict[float | None, list[int]] = {}
+    for index, robot in enumerate(robots):
+        classes.setdefault(_clearance(robot), []).append(index)
     metres = np.full((len(classes), len(tasks), len(sites)), math.inf)
-    for index, (robot, kind) in enumerate(zip(robots, mobility, strict=True)):
-        task_sites = range(len(tasks) if mobility.index(kind) == index else 0)
-        for site in (*task_sites, len(tasks) + index):
-            metres[kind, :, site] = [
-                situation.travel.distance(robot, sites[site], task.position) for task in tasks
-            ]
-    return Geometry(points, metres, np.array(mobility, np.int64), pace)
+    guides = []
+    for kind, (radius, members) in enumerate(classes.items()):
+        mobility[members] = kind
+        starts = [len(tasks) + index for index in members]
+        if not isinstance(travel, MapTravel):
+            robot = robots[members[0]]
+            for site in (*range(len(tasks)), *starts):
+                metres[kind, :, site] = [travel.distance(robot, sites[site], to) for to in goals]
+        elif radius is None:
+            metres[kind] = _straight(points, len(tasks))
+        elif tasks:
+            roadmap = travel.roadmap(radius)
+            metres[kind, :, : len(tasks)] = travel.distances_between(radius, goals)
+            metres[kind][:, starts] = roadmap.distances([sites[site] for site in starts], goals)
+            guides.append(guide := travel.guide(radius, goals))
+            addresses[members], _guides[guide.address] = guide.address, guide
+    geometry = Geometry(points, metres, mobility, pace, addresses)
+    vars(geometry)["_kept_alive"] = guides
+    return geometry
 
 
-def _mobility(robot: Robot) -> tuple[bool, float]:
-    return robot.flying, 0.0 if robot.flying else robot.radius
+def _clearance(robot: Robot) -> float | None:
+    return None if robot.flying else robot.radius
+
+
+def _straight(points: Floats, tasks: int) -> Floats:
+    x, y = points[:, 0], points[:, 1]
+    return np.asarray(np.sqrt((x[:tasks, None] - x) ** 2 + (y[:tasks, None] - y) ** 2))
+
+
+def _ask(address: int, task: int, x: float, y: float, share: float) -> tuple[float, float]:
+    """`Guide.ask` of the guide at that address."""
+    return _guides[address].ask(task, x, y, share)
+
+
+if COMPILED:
+    from llvmlite import ir  # type: ignore[import-untyped]
+    from numba import extending, types
+
+    _ASK = types.UniTuple(types.float64, 2)(types.int64, types.int64, *[types.float64] * 3)
+
+    @extending.type_callable(_ask)
+    def _type_ask(context: Any) -> Any:
+        return lambda address, task, x, y, share: _ASK
+
+    @extending.lower_builtin(_ask, *_ASK.args)
+    def _call_guide(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        """In a kernel, `_ask` is one call through a pointer, so it adds nothing to compile."""
+        result = context.get_value_type(signature.return_type)
+        function = ir.FunctionType(result, [argument.type for argument in arguments])
+        entry = builder.load(builder.inttoptr(arguments[0], function.as_pointer().as_pointer()))
+        # It touches nothing that a kernel reads, so loops around it keep their values at hand.
+        return builder.call(entry, arguments, attrs=("readnone", "nounwind"))
 
 
 @inline
@@ -73,10 +126,14 @@ def seconds_from_place(
     if site != NONE:
         return seconds_from_site(geometry, robot, site, task)
     start = geometry.metres.shape[1] + robot
-    if seconds_from_site(geometry, robot, start, task) == math.inf:
+    if geometry.guides[robot]:
+        metres = _ask(geometry.guides[robot], task, x, y, _LENGTH)[0]
+    elif seconds_from_site(geometry, robot, start, task) < math.inf:
+        east, north = geometry.points[task, 0] - x, geometry.points[task, 1] - y
+        metres = math.sqrt(east * east + north * north)
+    else:
         return math.inf
-    east, north = geometry.points[task, 0] - x, geometry.points[task, 1] - y
-    seconds: float = math.sqrt(east * east + north * north) * geometry.pace[robot]
+    seconds: float = metres * geometry.pace[robot]
     return seconds
 
 
@@ -87,4 +144,6 @@ def point_on_the_way(
     """Where the robot is after `share` (from 0 to 1) of its way from a place to a task."""
     if site != NONE:
         x, y = geometry.points[site, 0], geometry.points[site, 1]
+    if geometry.guides[robot]:
+        return _ask(geometry.guides[robot], task, x, y, share)
     return x + share * (geometry.points[task, 0] - x), y + share * (geometry.points[task, 1] - y)

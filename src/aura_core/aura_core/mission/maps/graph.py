@@ -1,0 +1,117 @@
+"""The visibility graph of a floor's corners, and Dijkstra's algorithm over it."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
+
+from aura_core.mission.maps.compiler import COMPILED, compiled, subroutine, view
+from aura_core.mission.maps.floor import MARGIN, Floats, Floor, Indices, X, Y
+from aura_core.mission.maps.sight import sweep
+from aura_core.mission.maps.ways import ARRIVED
+
+MOST_LINES = 1_500_000
+"""A graph that would have more lines than this is thinned, by the narrowest cone that will do."""
+CONES = (0.0, 0.02, 0.05, 0.1, 0.2)
+
+_BUCKET = 1 - 3 * MARGIN  # Shorter than any line, so that order within a bucket does not matter.
+
+
+class Graph(NamedTuple):
+    """The lines from each corner, as compressed rows. Lengths are in cells."""
+
+    lengths: Floats
+    targets: Indices
+    offsets: Indices
+
+
+def narrowest_cone(floor: Floor) -> float:
+    """The cone for `link`, judged from a sample of the corners. It is 0 for the full graph."""
+    corners = np.asarray(floor.corners)
+    step = len(corners) // 200 + 1
+    for cone in CONES:
+        if step * sum(map(len, _lines(floor, corners[::step], cone))) <= MOST_LINES:
+            break
+    return cone
+
+
+def link(floor: Floor, cone: float) -> Graph:
+    """Join the corners that a shortest path could go straight between."""
+    corners = np.asarray(floor.corners)
+    size, lines = len(corners), _lines(floor, corners, cone)
+    offsets = np.cumsum([0, *map(len, lines)])
+    upper = np.concatenate([np.empty(0, np.int32), *lines])
+    del lines
+    steps = (corners[upper, axis] - corners[:, axis].repeat(np.diff(offsets)) for axis in (X, Y))
+    graph = sparse.csr_matrix((np.hypot(*steps), upper, offsets), shape=(size, size))
+    graph += graph.T
+    return Graph(graph.data, graph.indices, graph.indptr)
+
+
+def _lines(floor: Floor, corners: Floats, cone: float) -> list[Indices]:
+    """For each of the corners, the higher ones that it is joined to."""
+    seen = np.empty(len(floor.corners), np.int32)
+    room = view(seen)
+    return [seen[: sweep(floor, *corner, cone, room)].copy() for corner in corners.tolist()]
+
+
+def search(
+    graph: Graph, seen: Indices, legs: Floats, longest: float, remaining: Floats, onward: Indices
+) -> None:
+    """Fill in the ways to a goal that is `legs` from the corners `seen`.
+
+    No line or leg is over `longest`.
+    """
+    size = len(remaining)
+    if COMPILED:
+        remaining[:], onward[:] = math.inf, ARRIVED
+        rings = np.arange(size + int(longest / _BUCKET) + 3, dtype=np.int32).repeat(2)
+        _search_by_buckets(graph, seen, legs, remaining, onward, rings.reshape(-1, 2))
+        return
+    offsets = np.append(graph.offsets, len(graph.targets) + len(seen))
+    rows = np.append(graph.lengths, legs), np.append(graph.targets, seen), offsets
+    with_goal = sparse.csr_matrix(rows, shape=(size + 1, size + 1))
+    found, before = dijkstra(with_goal, indices=size, return_predecessors=True)
+    remaining[:], onward[:] = found[:-1], np.where(before == size, ARRIVED, before)[:-1]
+
+
+@compiled
+def _search_by_buckets(
+    graph: Graph, seen: Indices, legs: Floats, remaining: Floats, onward: Indices, rings: Indices
+) -> None:
+    """Dial's variant, which is several times quicker than SciPy's and holds no interpreter lock.
+
+    `rings` has the neighbours in a doubly linked list of each corner, then of each bucket.
+    """
+    size = len(remaining)
+    buckets = len(rings) - size
+    for index in range(len(seen)):
+        remaining[seen[index]] = legs[index]
+        _move(rings, seen[index], size + int(legs[index] / _BUCKET) % buckets)
+    bucket = last_filled = 0
+    while bucket <= last_filled + buckets:
+        head = size + bucket % buckets
+        while rings[head, 1] != head:
+            corner, last_filled = rings[head, 1], bucket
+            _move(rings, corner, corner)
+            for line in range(graph.offsets[corner], graph.offsets[corner + 1]):
+                other, length = graph.targets[line], remaining[corner] + graph.lengths[line]
+                if length < remaining[other]:
+                    remaining[other], onward[other] = length, corner
+                    _move(rings, other, size + int(length / _BUCKET) % buckets)
+        bucket += 1
+
+
+@subroutine
+def _move(rings: Indices, corner: int, head: int) -> None:
+    """Put a corner in the list of `head`, which may be itself."""
+    before, after = rings[corner, 0], rings[corner, 1]
+    rings[before, 1], rings[after, 0] = after, before
+    rings[corner, 1] = corner
+    after = rings[head, 1]
+    rings[corner, 0], rings[corner, 1] = head, after
+    rings[head, 1] = rings[after, 0] = corner
