@@ -24,7 +24,7 @@ from aura_core.planning.baselines.ctas import (
     plan_with_high_risk_penalty,
     plan_with_low_risk_penalty,
 )
-from aura_core.planning.baselines.sgat import PATIENCE, plan_with_sgat
+from aura_core.planning.baselines.sgat import plan_with_sgat
 from aura_core.planning.greedy import plan_greedily
 from aura_core.planning.plan import Plan, SolveOptions, Step
 from aura_core.planning.rollout import roll_out
@@ -127,7 +127,7 @@ def test_sgat_comes_too_early_for_a_late_task_and_gives_up():
     situation = situation_of(scout(), dozer(), first, house())
     plan = plan_with_sgat(situation, OPTIONS, Plan())
     assert plan.route("scout") == (Step("first"), Step("house"))
-    assert roll_out(situation, plan, set()).departures["dozer", "house"] == PATIENCE
+    assert roll_out(situation, plan, set()).departures["dozer", "house"] == 10 + 5
 
 
 def test_sgat_does_not_wait_at_a_task_that_is_left_out():

@@ -94,7 +94,7 @@ def _quick_plans(
     yield plan_greedily(situation, options, running)
     yield running.fitted_to(situation)
     if any(model.supports.values()):
-        yield greedy_with_stand_bys(model.table, options, risk_share, math.inf)
+        yield greedy_with_stand_bys(model.table, options, risk_share)
 
 
 def _cut(plan: Plan, options: SolveOptions) -> Plan:

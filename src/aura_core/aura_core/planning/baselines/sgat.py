@@ -18,28 +18,23 @@ from aura_core.planning.greedy import plan_greedily
 from aura_core.planning.plan import Plan, Role, SolveOptions, Step
 from aura_core.planning.situation import Situation
 
-PATIENCE = 300.0
-"""Seconds that a robot stands by before it gives up."""
-
 
 def plan_with_sgat(situation: Situation, options: SolveOptions, running: Plan) -> Plan:
     """Starting afresh, insert the task or auxiliary task that gains most, until none gains."""
-    return greedy_with_stand_bys(Timetable(situation), options, 1.0, PATIENCE)
+    return greedy_with_stand_bys(Timetable(situation), options, 1.0)
 
 
-def greedy_with_stand_bys(
-    table: Timetable, options: SolveOptions, share: float, patience: float
-) -> Plan:
+def greedy_with_stand_bys(table: Timetable, options: SolveOptions, share: float) -> Plan:
     """SGAT, with auxiliary tasks worth `share` of the expected value that they protect."""
     situation = table.situation
-    auxiliary = {task.id: (task, served) for task, served in _auxiliary_tasks(table, share)}
+    auxiliary = {task.id: (task, step) for task, step in _auxiliary_tasks(table, share)}
     robots = {robot.id: robot for robot in situation.robots}
     while True:
         barred = {
             (robot_id, task.id)
-            for task, served in auxiliary.values()
+            for task, step in auxiliary.values()
             for robot_id in robots
-            if (robot_id, served) in situation.barred
+            if (robot_id, step.task) in situation.barred
         }
         extended = replace(
             situation,
@@ -51,17 +46,15 @@ def greedy_with_stand_bys(
         # No one should wait at a task that is left out, or whose robot can help itself.
         pointless = [
             task.id
-            for task, served in auxiliary.values()
-            if served not in owners or task.requires in robots[owners[served]].capabilities
+            for task, step in auxiliary.values()
+            if step.task not in owners or task.requires in robots[owners[step.task]].capabilities
         ]
         if not any(task_id in owners for task_id in pointless):
             break
         for task_id in pointless:
             del auxiliary[task_id]
 
-    stand_bys = {
-        key: Step(served, Role.STANDBY, patience) for key, (_, served) in auxiliary.items()
-    }
+    stand_bys = {key: step for key, (_, step) in auxiliary.items()}
     routes = {
         robot_id: tuple(stand_bys.get(step.task, step) for step in route)
         for robot_id, route in plan.routes.items()
@@ -69,11 +62,12 @@ def greedy_with_stand_bys(
     return Plan(routes).fitted_to(situation)
 
 
-def _auxiliary_tasks(table: Timetable, share: float) -> Iterator[tuple[Task, str]]:
-    """One for each anticipated need, with the id of the task that it serves.
+def _auxiliary_tasks(table: Timetable, share: float) -> Iterator[tuple[Task, Step]]:
+    """One for each anticipated need, with the stand-by that it becomes.
 
     It is released when the need could first show, and lasts as long as helping does on average.
-    It must start while help can still save the task.
+    It must start while help can still save the task. The fixed wait is the one that the need
+    would cause if both robots went straight there, and its duration as a margin.
     """
     situation = table.situation
     unused_ids = (name for n in count() if (name := f"auxiliary {n}") not in situation.task)
@@ -83,6 +77,8 @@ def _auxiliary_tasks(table: Timetable, share: float) -> Iterator[tuple[Task, str
             last_start = task.deadline - (task.duration - need.known_after) - need.duration
             if shows > min(last_start, LARGEST_NUMBER):
                 continue
+            helper_at = situation.now + table.soonest(index, table.can_help(index, need.capability))
+            patience = max(shows - helper_at, need.known_after) + need.duration
             duration = need.probability * need.duration
             deadline = last_start + duration
             yield (
@@ -95,5 +91,5 @@ def _auxiliary_tasks(table: Timetable, share: float) -> Iterator[tuple[Task, str
                     deadline if deadline <= LARGEST_NUMBER else math.inf,
                     release=max(shows, 0.0),
                 ),
-                task.id,
+                Step(task.id, Role.STANDBY, patience),
             )
