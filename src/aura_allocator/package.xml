@@ -11,12 +11,14 @@
   <exec_depend>aura_core</exec_depend>
   <exec_depend>aura_monitor</exec_depend>
   <exec_depend>aura_msgs</exec_depend>
+  <exec_depend>aura_nav2_bridge</exec_depend>
   <exec_depend>aura_ros</exec_depend>
   <exec_depend>aura_sim_bridge</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
+  <exec_depend>nav_msgs</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>ros2launch</exec_depend>
