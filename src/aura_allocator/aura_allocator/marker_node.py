@@ -7,10 +7,12 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 from rclpy.serialization import deserialize_message
 from visualization_msgs.msg import MarkerArray
 
+from aura_allocator.markers.grid import map_to_ros
 from aura_allocator.markers.layout import Layout
 from aura_allocator.markers.picture import Look, draw
 from aura_allocator.markers.scene import Scene
@@ -34,26 +36,30 @@ class MarkerNode(Node):
     """Turns the allocator's state into a picture. It needs neither TF nor a clock.
 
     Subscribes: `aura/fleet` (FleetState), `aura/tasks` (TaskStates), `aura/plan` (Plan).
-    Publishes: `aura/markers` (MarkerArray, latched), whenever the picture has changed.
+    Publishes: `aura/markers` (MarkerArray, latched), whenever the picture has changed, and
+    `aura/map` (OccupancyGrid, latched), if the mission has a map.
     Parameters: `mission`, `rate`, `allocator_timeout`.
     """
 
     def __init__(self) -> None:
         super().__init__("markers")
-        path = declare(self, "mission", "", "A mission file, for its extent and paths. Optional.")
+        path = declare(self, "mission", "", "A mission file, for its extent and map. Optional.")
         rate = declare_positive(self, "rate", 5.0, "The most pictures in one real second.")
         self._timeout = declare_positive(
             self, "allocator_timeout", 3.0, "Real seconds of silence that the status line reports."
         )
         mission = load_mission(Path(path)) if path else Mission()
         self._scene = Scene(mission.name, mission.frame, travel=mission.travel)
-        self._look = Look(Layout.of(mission) if mission.tasks else None)
+        self._look = Look(Layout.of(mission) if mission.tasks or mission.map else None)
         self._drawn: Scene | None = None
         self._unread: dict[str, bytes] = {}
         self._heard_at: float | None = None
         self._rest_until = 0.0
 
         self._markers = self.create_publisher(MarkerArray, topics.MARKERS, topics.LATCHED_QOS)
+        if mission.map:
+            self._map = self.create_publisher(OccupancyGrid, topics.MAP, topics.LATCHED_QOS)
+            self._map.publish(map_to_ros(mission.map, mission.frame))
         for topic, kind in _INPUTS.items():
             # Raw, so that only the messages that get drawn are decoded.
             keep = partial(self._keep, topic)

@@ -14,14 +14,14 @@ from aura_core.mission.model import MissionError
 def write_rviz_config(template: Path, mission: Mission, folder: Path) -> Path:
     """Write a copy of `template` into `folder`, looking at the mission, and return its path.
 
-    The copy has the mission's frame as its fixed frame. A mission with no tasks has no size,
-    so it keeps the template's view.
+    The copy has the mission's frame as its fixed frame. A mission with no tasks and no map has
+    no size, so it keeps the template's view.
     """
     try:
         config = yaml.safe_load(template.read_text(encoding="utf-8"))
         manager = config["Visualization Manager"]
         manager["Global Options"]["Fixed Frame"] = mission.frame
-        if mission.tasks:
+        if mission.tasks or mission.map:
             layout = Layout.of(mission)
             x, y = layout.focus
             manager["Views"]["Current"].update(X=x, Y=y, Scale=1 / layout.pixel)

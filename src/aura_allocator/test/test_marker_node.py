@@ -5,11 +5,16 @@ from pathlib import Path
 import pytest
 import rclpy
 import yaml
+from nav_msgs.msg import OccupancyGrid
 from rclpy.executors import SingleThreadedExecutor
 from visualization_msgs.msg import MarkerArray
 
 from aura_allocator.marker_node import MarkerNode
+from aura_allocator.markers.canvas import Layer
+from aura_allocator.markers.grid import map_to_ros
 from aura_core.execution.views import Link, PlanView, RobotView, TaskState, TaskView
+from aura_core.mission.files import load_mission
+from aura_core.mission.maps import OccupancyMap
 from aura_core.mission.model import MissionError, Robot, Task
 from aura_core.planning.forecast import Support
 from aura_msgs.msg import FleetState, Plan, RobotState, TaskStates
@@ -70,6 +75,30 @@ def test_the_picture_follows_the_allocator(start):
     tasks.publish(TaskStates(done=1))
     last = wait_for("mission | t = 100 s | 1 done, 0 missed, 0 open")
     assert [marker.text for marker in last if marker.ns == "labels" and marker.text] == ["dozer"]
+
+
+def test_a_late_listener_gets_the_map(start):
+    town = CONFIG / "missions" / "town.yaml"
+    _, listener = start(f"mission:={town}")
+    maps, deadline = [], time.monotonic() + 30
+    listener.create_subscription(OccupancyGrid, topics.MAP, maps.append, topics.LATCHED_QOS)
+    executor = SingleThreadedExecutor()
+    executor.add_node(listener)
+    while not maps:
+        assert time.monotonic() < deadline, "no map came"
+        executor.spin_once(timeout_sec=0.05)
+    info = maps[0].info
+    assert (maps[0].header.frame_id, info.width, info.height) == ("map", 640, 480)
+    assert maps[0].data.tobytes() == load_mission(town).map.cells.tobytes()
+
+
+def test_the_map_keeps_its_place_between_the_ground_and_the_routes():
+    message = map_to_ros(OccupancyMap([[0, 100, -1]], 0.5, (3, 4, 2)), "site")
+    origin = message.info.origin
+    assert (list(message.data), message.info.resolution) == ([0, 100, -1], 0.5)
+    assert (origin.position.x, origin.position.y) == (3, 4)
+    assert (origin.orientation.z, origin.orientation.w) == pytest.approx((0.841471, 0.540302))
+    assert [layer for layer in Layer if layer.value <= origin.position.z] == [Layer.GROUND]
 
 
 def test_the_parameter_file_holds_the_defaults(start):

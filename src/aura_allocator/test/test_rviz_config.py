@@ -8,6 +8,7 @@ from aura_allocator.markers.scene import Scene
 from aura_allocator.rviz_config import write_rviz_config
 from aura_core.execution.views import Link, RobotView, TaskState, TaskView
 from aura_core.mission.files import load_mission
+from aura_core.mission.maps import OccupancyMap
 from aura_core.mission.mission import Mission
 from aura_core.mission.model import MissionError, Robot, Task
 from aura_ros import topics
@@ -54,6 +55,12 @@ def test_the_copy_looks_at_the_mission(tmp_path, corner, side):
 def test_a_mission_with_no_tasks_keeps_the_view(tmp_path):
     copy = write_rviz_config(TEMPLATE, Mission(), tmp_path)
     assert manager(copy)["Views"] == manager(TEMPLATE)["Views"]
+
+
+def test_the_copy_shows_the_whole_map(tmp_path):
+    mapped = Mission(map=OccupancyMap([[0]], 50, (20, 20, 0)))
+    view = manager(write_rviz_config(TEMPLATE, mapped, tmp_path))["Views"]
+    assert view == manager(write_rviz_config(TEMPLATE, square(20, 50), tmp_path))["Views"]
 
 
 def test_the_template_is_never_overwritten(tmp_path):

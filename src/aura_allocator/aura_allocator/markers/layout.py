@@ -43,8 +43,9 @@ class Layout:
 
     @classmethod
     def of(cls, mission: Mission) -> Layout:
-        """The view of a mission's robots and tasks."""
+        """The view of a mission's robots, tasks and map."""
         positions = [robot.position for robot in mission.robots]
+        positions += mission.map.bounds() if mission.map else ()
         return cls.around(positions + [task.position for task in mission.tasks])
 
     def including(self, positions: Iterable[Point]) -> Layout:

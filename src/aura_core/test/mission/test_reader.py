@@ -202,3 +202,7 @@ def test_the_model_imports_no_file_reader():
 def test_garbage_collection_resumes_after_a_refusal(problems):
     problems("")
     assert gc.isenabled()
+
+
+def test_a_mission_that_lists_no_robot_has_no_such_warning(load):
+    assert not load("tasks: {id: a, position: [0, 0], requires: x, value: 1, duration: 1}").warnings

@@ -82,6 +82,8 @@ def warn_of_missing_capabilities(
     robots: Roster[Robot], tasks: Roster[Task], report: Report
 ) -> None:
     """Warn once of each capability that a task asks for and no robot has."""
+    if not robots.members:  # As on a base station, whose robots join by themselves.
+        return
     fleet = {
         name
         for robot in robots.members.values()
