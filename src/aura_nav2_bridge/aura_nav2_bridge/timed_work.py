@@ -27,6 +27,7 @@ class TimedWork(Node):
         tick.set_result(None)
 
     async def _work(self, handle: ServerGoalHandle) -> Work.Result:
+        await self._tick  # A simulated clock reads 0 until it is first heard.
         goal, started = handle.request, clock_seconds(self)
         progress = goal.progress  # Start your tool here, for goal.capability at goal.pose.
         while progress < goal.duration:

@@ -101,7 +101,7 @@ class Desk:
     def outcome(self):
         return self.wait_for(lambda status: status.outcomes).outcomes[-1]
 
-    def assign(self, *orders, frame="map", **fields):
+    def assign(self, *orders, frame="map", skew=0.0, **fields):
         self._revision += 1
         assignment = Assignment("scout", self.wait_for().session, self._revision, orders, **fields)
-        self._publisher.publish(assignment_to_ros(assignment, frame, time.time(), 0.0))
+        self._publisher.publish(assignment_to_ros(assignment, frame, time.time() + skew, 0.0))

@@ -4,12 +4,13 @@ import math
 import signal
 
 import pytest
-from action_msgs.msg import GoalStatus
+from action_msgs.msg import GoalStatus, GoalStatusArray
 from rclpy.action import ActionClient
 
 from aura_core.execution.messages import Activity, Order, OrderId, Result
 from aura_nav2_bridge.bridge_node import BridgeNode
 from aura_nav2_bridge.timed_work import TimedWork
+from aura_ros import topics
 
 ROBOT = {"capabilities": "search,debris", "speed": 20.0, "pose_topic": "amcl_pose"}
 HOUSE = Order(OrderId("house"), (0.0, 2.0), "search", duration=0.1)
@@ -99,7 +100,11 @@ def test_a_pause_and_a_cancelled_task_each_cancel_the_drive(graph, bridge, desk,
     assert desk.wait_for(lambda status: status.activity is Activity.IDLE).outcomes == ()
 
 
-def test_work_goes_on_from_its_progress_after_a_pause(bridge, desk, nav2):
+def test_a_pause_cancels_the_work_which_then_goes_on(graph, bridge, desk, nav2):
+    lists = []
+    desk.node.create_subscription(
+        GoalStatusArray, "work/_action/status", lists.append, topics.LATCHED_QOS
+    )
     nav2.start()
     bridge()
     desk.assign(LONG)
@@ -111,6 +116,8 @@ def test_work_goes_on_from_its_progress_after_a_pause(bridge, desk, nav2):
         lambda s: s.activity is Activity.WORKING and s.progress > paused.progress
     )
     assert status.progress < 200
+    expected = {GoalStatus.STATUS_CANCELED, GoalStatus.STATUS_EXECUTING}
+    graph.wait_until(lambda: lists and {s.status for s in lists[-1].status_list} == expected)
     assert len(nav2.requests) == 1
 
 
@@ -120,6 +127,12 @@ def test_an_assignment_in_another_frame_is_refused(bridge, desk, nav2, logged):
     logged("the mission is in the frame 'world', but this robot's is 'map'")
     sequence = desk.wait_for().sequence
     assert desk.wait_for(lambda status: status.sequence > sequence + 2).revision == 0
+
+
+def test_a_clock_that_is_far_off_is_named(bridge, desk, logged):
+    bridge()
+    desk.assign(HOUSE, skew=3600.0)
+    logged("s from this robot's clock. Synchronise the clocks")
 
 
 def test_no_goal_outlives_a_bridge_that_is_killed_or_stopped(graph, desk, nav2):
