@@ -24,7 +24,7 @@ def test_paths_are_the_true_shortest_and_keep_clear(seed):
     blocked = inflated(grid, robot.radius)
     places = points_in(grid, ~blocked, 8, seed)
     expected = true_distances(grid, blocked, places)
-    table = travel.distances_between(robot.radius, places)
+    table = travel.roadmap(robot.radius).distances_between(places)
     assert table == pytest.approx(expected, rel=2e-3, abs=1e-6)
     for (i, start), (j, goal) in permutations(enumerate(places), 2):
         path = travel.path(robot, start, goal)
@@ -125,9 +125,9 @@ def test_a_thinned_graph_loses_no_way_and_little_length(monkeypatch):
     cells[30:60, 20:23] = cells[70, 10:80] = WALL
     grid = OccupancyMap(cells, 1)
     places = points_in(grid, cells == FREE, 30, 0)
-    exact = MapTravel(grid).distances_between(0, places)
+    exact = MapTravel(grid).roadmap(0).distances_between(places)
     monkeypatch.setattr(graph, "MOST_LINES", 0)
-    thinned = MapTravel(grid).distances_between(0, places)
+    thinned = MapTravel(grid).roadmap(0).distances_between(places)
     assert (thinned > exact + 1e-6).any()
     assert thinned == pytest.approx(exact, rel=0.02)
 
@@ -135,7 +135,7 @@ def test_a_thinned_graph_loses_no_way_and_little_length(monkeypatch):
 def test_threads_get_the_same_answers_while_old_goals_are_dropped(monkeypatch):
     grid = random_map(3)
     places = points_in(grid, grid.cells == FREE, 80, 0)
-    expected = MapTravel(grid).distances_between(0, places)
+    expected = MapTravel(grid).roadmap(0).distances_between(places)
     monkeypatch.setattr(roadmap, "SHELF_SLOTS", 8)
     ways = MapTravel(grid).roadmap(0)
 
@@ -146,6 +146,14 @@ def test_threads_get_the_same_answers_while_old_goals_are_dropped(monkeypatch):
     with ThreadPoolExecutor(4) as pool:
         assert all(pool.map(agrees, [*range(76), *range(0, 76, 7)]))
     assert len(ways.prepare([])[0].fields.ends) == 8
+
+
+def test_the_table_stays_right_as_tasks_come_and_go():
+    grid = random_map(3)
+    places, ways = points_in(grid, grid.cells == FREE, 9, 0), MapTravel(grid).roadmap(0)
+    for chosen in ([0, 1, 2], [2, 0], [3, 1, 3, 4], [], [8, 0, 4, 5]):
+        some = [places[index] for index in chosen]
+        assert ways.distances_between(some).tolist() == ways.distances(some, some).tolist()
 
 
 def test_travel_can_be_sent_to_another_process():

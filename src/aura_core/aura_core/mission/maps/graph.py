@@ -16,7 +16,7 @@ from aura_core.mission.maps.ways import ARRIVED
 
 MOST_LINES = 1_500_000
 """A graph that would have more lines than this is thinned, by the narrowest cone that will do."""
-CONES = (0.0, 0.02, 0.05, 0.1, 0.2)
+CONES = (0.0, 0.02, 0.05, 0.1)
 
 _BUCKET = 1 - 3 * MARGIN  # Shorter than any line, so that order within a bucket does not matter.
 
@@ -56,7 +56,8 @@ def _lines(floor: Floor, corners: Floats, cone: float) -> list[Indices]:
     """For each of the corners, the higher ones that it is joined to."""
     seen = np.empty(len(floor.corners), np.int32)
     room = view(seen)
-    return [seen[: sweep(floor, *corner, cone, room)].copy() for corner in corners.tolist()]
+    counts = (sweep(floor, x, y, slant, cone, room) for x, y, slant in corners.tolist())
+    return [seen[:count].copy() for count in counts]
 
 
 def search(

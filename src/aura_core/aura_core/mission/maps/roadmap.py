@@ -49,6 +49,7 @@ class Roadmap:
         self._graph = link(self.floor, self.cone)
         self._most_wanted = 1
         self._shelf = self._new_shelf()
+        self._table: tuple[dict[Point, int], Floats] = ({}, np.empty((0, 0)))
         self._lock = threading.Lock()
         self._look = lru_cache(64)(self._look_around)
 
@@ -78,6 +79,19 @@ class Roadmap:
             metres[[goal == start for goal in goals], index] = 0.0
         return metres
 
+    def distances_between(self, places: Sequence[Point]) -> Floats:
+        """`distances(places, places)`, measuring only what the last such call did not."""
+        number, table = self._table
+        if new := [place for place in dict.fromkeys(places) if place not in number]:
+            old = [place for place in dict.fromkeys(places) if place in number]
+            rows = [number[place] for place in old]
+            upper = np.hstack([table[rows][:, rows], self.distances(new, old)])
+            table = np.vstack([upper, self.distances(old + new, new)])
+            number = {place: index for index, place in enumerate(old + new)}
+            self._table = number, table
+        rows = [number[place] for place in places]
+        return table[rows][:, rows]
+
     def way(self, start: Point, goal: Point) -> tuple[float, tuple[Point, ...]]:
         """A way's length and its points."""
         if start == goal:
@@ -94,8 +108,8 @@ class Roadmap:
     def _look_around(self, point: Point, goal: bool = False) -> tuple[Floats, Indices, int] | None:
         """A point's way to open ground, and the corners in sight from there."""
         frame, out = self.floor.frame, view(np.empty(6))
-        reaches = (0.0, frame[GOAL_REACH]) if goal else (frame[WALL_REACH], frame[START_REACH])
-        if not step_out(self.floor, float(point[0]), float(point[1]), *reaches, out):
+        wall, band = (0.0, frame[GOAL_REACH]) if goal else (frame[WALL_REACH], frame[START_REACH])
+        if not step_out(self.floor, float(point[0]), float(point[1]), wall, band, out):
             return None
         seen = np.empty(len(self._corners), np.int32)
         count = sweep(self.floor, out[OPEN_POINT], out[OPEN_POINT + 1], 0.0, 0.0, view(seen))

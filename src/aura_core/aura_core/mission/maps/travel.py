@@ -8,9 +8,6 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from aura_core.mission.maps.occupancy import OccupancyMap
 from aura_core.mission.model import Point, Robot
 
@@ -32,7 +29,6 @@ class MapTravel:
         self._lock = threading.Lock()
         self._roadmaps: dict[float, Roadmap] = {}
         self._way = lru_cache(8192)(self._find_way)
-        self._between = lru_cache(_MOST_RADII)(self._measure_between)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return MapTravel, (self.map,)
@@ -44,10 +40,6 @@ class MapTravel:
     def distance(self, robot: Robot, start: Point, goal: Point) -> float:
         """The length of `path` in metres. Infinite if there is none."""
         return math.dist(start, goal) if robot.flying else self._way(robot.radius, *start, *goal)[0]
-
-    def distances_between(self, radius: float, places: Sequence[Point]) -> NDArray[np.float64]:
-        """Metres on the ground between all the places, as a read-only [goal, start]."""
-        return self._between(radius, tuple(places))
 
     def guide(self, radius: float, goals: Sequence[Point]) -> Guide:
         """The ways to the goals, for compiled code to follow."""
@@ -73,8 +65,3 @@ class MapTravel:
         self, radius: float, x: float, y: float, to_x: float, to_y: float
     ) -> tuple[float, tuple[Point, ...]]:
         return self.roadmap(radius).way((x, y), (to_x, to_y))
-
-    def _measure_between(self, radius: float, places: tuple[Point, ...]) -> NDArray[np.float64]:
-        metres = self.roadmap(radius).distances(places, places)
-        metres.flags.writeable = False
-        return metres

@@ -68,7 +68,7 @@ def pack_geometry(situation: Situation) -> Geometry:
             metres[kind] = _straight(points, len(tasks))
         elif tasks:
             roadmap = travel.roadmap(radius)
-            metres[kind, :, : len(tasks)] = travel.distances_between(radius, goals)
+            metres[kind, :, : len(tasks)] = roadmap.distances_between(goals)
             metres[kind][:, starts] = roadmap.distances([sites[site] for site in starts], goals)
             guides.append(guide := travel.guide(radius, goals))
             addresses[members], _guides[guide.address] = guide.address, guide
