@@ -49,8 +49,10 @@ RUN ["/ros_entrypoint.sh", "colcon", "build", "--base-paths", "src", "--merge-in
 
 FROM dependencies AS desktop
 ARG DEBIAN_FRONTEND=noninteractive
+# hadolint ignore=DL3008
 RUN apt-get update \
-    && rosdep install -y --from-paths /manifests --ignore-src -t exec \
+    && apt-get install -y --no-install-recommends \
+        ros-jazzy-ros-gz-bridge ros-jazzy-ros-gz-interfaces ros-jazzy-ros-gz-sim ros-jazzy-rviz2 \
     && rm -rf /var/lib/apt/lists/*
 COPY --from=build /opt/aura /opt/aura
 USER 1000
