@@ -66,7 +66,11 @@ def check_mission(file: Path) -> CheckReport:
     except MissionFileError as error:
         impossible = dict(_impossible_tasks(error.sound_part)) if error.sound_part else {}
         return CheckReport(file, None, error.problems, tuple(map(str, error.warnings)), impossible)
-    return CheckReport(file, mission, (), mission.warnings, dict(_impossible_tasks(mission)))
+    warnings = mission.warnings
+    if mission.tasks and not mission.all_robots:
+        remark = "lists no robots, so its tasks wait for robots that join a running mission"
+        warnings += (str(Problem(str(file), 0, remark)),)
+    return CheckReport(file, mission, (), warnings, dict(_impossible_tasks(mission)))
 
 
 def _impossible_tasks(mission: Mission) -> Iterator[tuple[str, str]]:
@@ -84,7 +88,7 @@ def _impossible_tasks(mission: Mission) -> Iterator[tuple[str, str]]:
         if isinstance(event, TaskArrives)
     ]
     situation = Situation(tuple(fleet.values()), (), travel=mission.travel)
-    for task in (*mission.tasks, *arriving):
+    for task in (*mission.tasks, *arriving) if fleet else ():
         trips = [
             joins_at + travel_time(mission.travel, robot, robot.position, task.position)
             for robot, joins_at in fleet

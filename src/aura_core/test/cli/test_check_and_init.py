@@ -57,6 +57,12 @@ def test_no_task_is_judged_against_a_fleet_that_could_not_be_read(capsys):
     assert (code, result["impossible"]) == (2, {})
 
 
+def test_a_file_for_robots_that_join_later_gets_no_verdict_on_each_task(capsys):
+    code, result = check(MISSION.partition("\n")[2], capsys)
+    assert (code, result["impossible"]) == (0, {})
+    assert "lists no robots" in result["warnings"][-1]
+
+
 def test_scripted_robots_and_tasks_count_from_when_they_come(capsys):
     script = """\
 simulation:

@@ -98,7 +98,22 @@ def test_an_empty_mission_shows(browser, show):
 
 def test_every_moment_of_a_mission_on_a_map_can_be_drawn(browser, show):
     show(load_mission(example_path("town")))
-    browser.run(
-        "for (let i = 0; i < 100; i++) document.body.dispatchEvent(new KeyboardEvent('keydown', {key: 'ArrowRight', bubbles: true}))"
-    )
+    browser.run("""
+        for (let i = 0; i < 100; i++) {
+            const event = new KeyboardEvent("keydown", { key: "ArrowRight", bubbles: true });
+            document.body.dispatchEvent(event);
+        }
+    """)
     assert browser.texts("#open") == ["0"]
+
+
+def test_the_wheel_zooms_and_a_button_shows_all_again(browser, show):
+    show(Mission((SCOUT,), (HOUSE,)))
+    picture = "document.getElementById('map').toDataURL()"
+    whole = browser.run(picture)
+    place = browser.point_at("#map")
+    browser.send("Input.dispatchMouseEvent", type="mouseWheel", deltaX=0, deltaY=-300, **place)
+    browser.wait_until("!document.getElementById('fit').hidden")
+    assert browser.run(picture) != whole
+    browser.click("#fit")
+    assert browser.run("document.getElementById('fit').hidden")

@@ -9,6 +9,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
+from matplotlib.transforms import Transform
+from numpy.typing import NDArray
 
 from aura_core.mission.model import Point
 from aura_core.reporting import palette
@@ -17,8 +19,8 @@ _SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (1, -1), (-1, 1), (-1, -1))
 
 
 def shorten(text: str, most: int) -> str:
-    """The text, cut to `most` characters."""
-    return text if len(text) <= most else text[: most - 1] + "…"
+    """The text, cut to `most` characters. Its end stays, since names often differ only there."""
+    return text if len(text) <= most else f"{text[: most - 5]}…{text[-4:]}"
 
 
 def text_width(text: str, size: float) -> float:
@@ -34,9 +36,9 @@ class Labels:
     def __init__(self, axes: Axes) -> None:
         self._axes = axes
         self._points_per_pixel = 72 / axes.figure.dpi
-        shape = np.ceil(axes.bbox.size * self._points_per_pixel).astype(int)
+        shape = np.ceil(np.array(axes.bbox.size) * self._points_per_pixel).astype(int)
         self._taken = np.zeros(shape, dtype=bool)
-        self._lines = np.zeros(shape, dtype=bool)
+        self._cost = np.zeros(shape)
 
     def keep_off(self, position: Point, radius: float) -> None:
         """Let no label cover a symbol."""
@@ -46,7 +48,15 @@ class Labels:
         """Let a label cover a line only for want of a better place."""
         for a, b in pairwise(map(self._to_points, way)):
             dots = np.linspace(a, b, int(np.hypot(b[0] - a[0], b[1] - a[1])) + 1).astype(int)
-            self._lines[tuple(dots.clip(0, np.array(self._lines.shape) - 1).T)] = True
+            self._cost[tuple(dots.clip(0, np.array(self._cost.shape) - 1).T)] = 1
+
+    def avoid_image(self, mask: NDArray[np.bool_], to_screen: Transform) -> None:
+        """The same for the true cells of an image, given the transform of its (column, row)."""
+        points = np.indices(self._cost.shape).reshape(2, -1).T
+        screen = points / self._points_per_pixel + self._axes.bbox.p0
+        cells = np.floor(to_screen.inverted().transform(screen)).astype(int)
+        columns, rows = cells.clip(0, np.array(mask.T.shape) - 1).T
+        self._cost += 0.1 * mask[rows, columns].reshape(self._cost.shape)
 
     def add(self, text: str, position: Point, radius: float, size: float, colour: str) -> None:
         """Write beside the symbol of that radius."""
@@ -60,7 +70,7 @@ class Labels:
             cells = _cells(centre, half)
             inside = all(half[i] <= centre[i] <= self._taken.shape[i] - half[i] for i in (0, 1))
             if inside and not self._taken[cells].any():
-                spots.append((self._lines[cells].sum(), offset, cells))
+                spots.append((self._cost[cells].sum(), offset, cells))
         if spots:
             _, offset, cells = min(spots, key=lambda spot: spot[0])
             self._taken[cells] = True

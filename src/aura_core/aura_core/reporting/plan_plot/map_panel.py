@@ -39,13 +39,13 @@ class MapPanel:
         self._colours = colours
         self._crowded = len(mission.tasks) > _CROWD
         self._size = min(max(85 / math.sqrt(len(mission.tasks) + 1), 2.5), 9.0)
-        if mission.map:
-            self._draw_walls(mission.map)
         self._span = self._frame()
         self._labels = Labels(axes)
 
     def draw(self, forecast: Forecast) -> None:
         """Draw the plan."""
+        if self._mission.map:
+            self._draw_walls(self._mission.map)
         self._draw_routes()
         self._draw_supports(forecast)
         self._draw_tasks(forecast)
@@ -55,6 +55,8 @@ class MapPanel:
     def _draw_walls(self, occupancy: OccupancyMap) -> None:
         pixels, resolution = ground.shades(occupancy)
         x, y, yaw = occupancy.origin
+        to_screen = Affine2D().scale(resolution).rotate(yaw).translate(x, y) + self._axes.transData
+        self._labels.avoid_image(pixels == ground.SHADES.index(palette.WALL), to_screen)
         self._axes.imshow(
             pixels,
             cmap=ListedColormap(list(ground.SHADES)),
@@ -63,8 +65,8 @@ class MapPanel:
             origin="lower",
             aspect="auto",
             interpolation_stage="rgba",
-            extent=(0, pixels.shape[1] * resolution, 0, pixels.shape[0] * resolution),
-            transform=Affine2D().rotate(yaw).translate(x, y) + self._axes.transData,
+            extent=(0, pixels.shape[1], 0, pixels.shape[0]),
+            transform=to_screen,
         )
 
     def _frame(self) -> float:

@@ -14,7 +14,8 @@ from aura_core.reporting.plan_plot import style
 from aura_core.reporting.plan_plot.labels import shorten, text_width
 from aura_core.reporting.plan_plot.legs import Leg, Routes
 
-_FEWEST_ROWS = 5
+_FEWEST_ROWS = 4
+_SMALLEST_TEXT = 5.0
 _MOST_LINKS = 8
 """More support links would cross out the rows. The map still has them."""
 
@@ -35,7 +36,7 @@ class TimelinePanel:
         near = (leg.task.deadline for leg in legs if leg.task.deadline <= 1.6 * end)
         self._end = 1.03 * max([end, *near])
         rows = max(len(routes), _FEWEST_ROWS)
-        width, height = axes.bbox.size * 72 / axes.figure.dpi
+        width, height = (pixels * 72 / axes.figure.dpi for pixels in axes.bbox.size)
         self._points_per_second, self._row_points = width / self._end, height / rows
 
         every = math.ceil(7 / self._row_points)
@@ -67,19 +68,25 @@ class TimelinePanel:
         fills = [style.tint(self._colours[leg.task.requires]) for leg, _ in work]
         spans = [(start, leg.finish - start) for leg, start in work]
         axes.broken_barh(spans, band, facecolors=fills, edgecolor=colour, linewidth=0.5)
-        size = min(_BAR * self._row_points - 1, 8.5)
-        for leg, start in work if size >= 5 else ():
-            name, room = shorten(leg.task.id, 24), (leg.finish - start) * self._points_per_second
-            fitting = min(size, size * (room - 3) / max(text_width(name, size), 1))
-            if fitting >= 5:
-                axes.text(
-                    (start + leg.finish) / 2,
-                    row,
-                    name,
-                    size=fitting,
-                    ha="center",
-                    va="center_baseline",
-                )
+        if _BAR * self._row_points >= _SMALLEST_TEXT + 1:
+            self._name_work(row, work)
+
+    def _name_work(self, row: int, work: Sequence[tuple[Leg, float]]) -> None:
+        """Write each name in its bar, or else above it if that is free."""
+        size, free_from = min(_BAR * self._row_points - 1, 8.5), -math.inf
+        for leg, start in work:
+            name, middle = shorten(leg.task.id, 24), (start + leg.finish) / 2
+            width = max(text_width(name, size), 1)
+            room = (leg.finish - start) * self._points_per_second - 3
+            if (fitting := size * min(room / width, 1)) >= _SMALLEST_TEXT:
+                self._axes.text(middle, row, name, size=fitting, ha="center", va="center_baseline")
+                continue
+            seconds = (0.8 * width + 4) / self._points_per_second
+            left = min(max(middle - seconds / 2, 0), self._end - seconds)
+            if self._row_points > 30 and left >= free_from:
+                free_from = left + seconds
+                above = row - _BAR / 2 - 3 / self._row_points
+                self._axes.text(left + seconds / 2, above, name, size=0.8 * size, ha="center")
 
     def _draw_deadlines(self, row: int, legs: Sequence[Leg]) -> None:
         """A whisker from each finish to its deadline, in the lane that has been free longest."""

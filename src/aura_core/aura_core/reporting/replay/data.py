@@ -16,7 +16,7 @@ from typing import Any
 from PIL import Image
 
 from aura_core.execution.messages import Duty
-from aura_core.execution.views import NeedState, TaskState, TaskView
+from aura_core.execution.views import NeedState, RobotView, TaskState, TaskView
 from aura_core.mission.maps import OccupancyMap
 from aura_core.mission.model import Point, Robot
 from aura_core.reporting import ground, palette
@@ -154,21 +154,18 @@ class _Story:
 
 def _feasibility(changes: Sequence[tuple[float, TaskView]], work: Sequence[Sighting]) -> list[Row]:
     """The monitor's estimate: 1 while all is well, and 0 while the task waits for a helper."""
-    news = [*changes, *work]
-    news.sort(key=lambda entry: entry[0])
+    news: list[tuple[float, TaskView | RobotView]] = [*changes, *work]
     rows: list[Row] = []
     state, level = TaskState.PENDING, 1.0
-    for time, view in news:
+    for time, view in sorted(news, key=lambda entry: entry[0]):
         if isinstance(view, TaskView):
+            rows.append((time, level))
             state = view.state
-            if state is not TaskState.STALLED and not (state.is_final and level < 1):
-                rows.append((time, level))
+            if state is not TaskState.STALLED and not state.is_final:
                 level = 0.0 if state is TaskState.BLOCKED else 1.0
+                rows.append((time, level))
         elif state is TaskState.STALLED and view.feasibility < 1:
             level = view.feasibility
-        elif state is not TaskState.ACTIVE:
-            continue
-        if state is not TaskState.STALLED or level < 1:
             rows.append((time, level))
     return rows if any(level < 1 for _, level in rows) else []
 

@@ -41,7 +41,7 @@ def spells(
         fixes = [(time, *view.robot.position) for time, view in sightings[start : end + 1]]
         time, view = sightings[start]
         way: Sequence[Point] = ()
-        if doing == Activity.DRIVING.value and task in places:
+        if doing == Activity.DRIVING.value and task and task in places:
             way = travel.path(view.robot, view.robot.position, places[task])
         yield Spell(time, doing, task, duty, way, _with_corners(fixes, way))
 
@@ -73,7 +73,7 @@ def _with_corners(fixes: Sequence[Fix], way: Sequence[Point]) -> Sequence[Fix]:
     filled = [fixes[0]]
     for (a, (from_, a_off)), (b, (to, b_off)) in pairwise((fix, along(fix[1:])) for fix in fixes):
         if max(a_off, b_off) < math.dist(a[1:], b[1:]) / 4:
-            for index in np.flatnonzero((from_ < reached) & (reached < to)):
+            for index in np.flatnonzero((from_ < reached) & (reached < to)).tolist():
                 share = (reached[index] - from_) / (to - from_)
                 filled.append((a[0] + share * (b[0] - a[0]), *way[index]))
         filled.append(b)

@@ -32,7 +32,7 @@ class Chart {
     if (this.#paintedSize !== [width, height, devicePixelRatio].join()) {
       this.#paintedSize = [width, height, devicePixelRatio].join();
       const names = robots.map((robot) => textWidth(context, shorten(robot.id, 14)));
-      Object.assign(this, { left: Math.max(40, ...names) + 20, right: width - 18, height });
+      Object.assign(this, { left: Math.max(40, ...names) + 20, right: width - 24, height });
       this.paint(freshContext(this.#picture, width, height));
     }
     context.drawImage(this.#picture, 0, 0, width, height);

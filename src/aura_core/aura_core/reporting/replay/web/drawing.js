@@ -2,8 +2,13 @@
 // fillText and textContent, so it is never read as markup.
 
 const byId = (id) => document.getElementById(id);
-const shorten = (text, most) =>
-  [...text].length > most ? `${[...text].slice(0, most - 1).join("")}…` : text;
+
+/** Cut a name to `most` characters. Its end stays, since names often differ only there. */
+function shorten(text, most) {
+  const letters = [...text];
+  if (letters.length <= most) return text;
+  return [...letters.slice(0, most - 5), "…", ...letters.slice(-4)].join("");
+}
 
 function addElement(parent, tag, text = "") {
   const element = parent.appendChild(document.createElement(tag));

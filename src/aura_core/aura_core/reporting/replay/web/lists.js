@@ -53,8 +53,8 @@ class EventLog {
       row.classList.toggle("future", i > latest);
       row.classList.toggle("latest", i === latest);
     });
-    const row = this.#rows[latest];
-    list.scrollTop = row ? row.offsetTop + row.offsetHeight - 0.8 * list.clientHeight : 0;
+    const top = (this.#rows[latest]?.offsetTop ?? 0) - 0.65 * list.clientHeight;
+    list.scrollTop = this.#rows.find((row) => row.offsetTop >= top)?.offsetTop ?? 0;
   }
 }
 
