@@ -49,7 +49,7 @@ class MarkerNode(Node):
             self, "allocator_timeout", 3.0, "Real seconds of silence that the status line reports."
         )
         mission = load_mission(Path(path)) if path else Mission()
-        self._scene = Scene(mission.name, mission.frame, travel=mission.travel)
+        self._scene = Scene(mission.name, mission.frame, travel=mission.travel, map=mission.map)
         self._look = Look(Layout.of(mission) if mission.tasks or mission.map else None)
         self._drawn: Scene | None = None
         self._unread: dict[str, bytes] = {}

@@ -10,8 +10,10 @@ from rclpy.executors import SingleThreadedExecutor
 from visualization_msgs.msg import MarkerArray
 
 from aura_allocator.marker_node import MarkerNode
-from aura_allocator.markers.canvas import Layer
 from aura_allocator.markers.grid import map_to_ros
+from aura_allocator.markers.layout import Layout
+from aura_allocator.markers.picture import Look, draw
+from aura_allocator.markers.scene import Scene
 from aura_core.execution.views import Link, PlanView, RobotView, TaskState, TaskView
 from aura_core.mission.files import load_mission
 from aura_core.mission.maps import OccupancyMap
@@ -92,13 +94,19 @@ def test_a_late_listener_gets_the_map(start):
     assert maps[0].data.tobytes() == load_mission(town).map.cells.tobytes()
 
 
-def test_the_map_keeps_its_place_between_the_ground_and_the_routes():
+def test_the_map_keeps_its_place_and_angle():
     message = map_to_ros(OccupancyMap([[0, 100, -1]], 0.5, (3, 4, 2)), "site")
     origin = message.info.origin
     assert (list(message.data), message.info.resolution) == ([0, 100, -1], 0.5)
     assert (origin.position.x, origin.position.y) == (3, 4)
     assert (origin.orientation.z, origin.orientation.w) == pytest.approx((0.841471, 0.540302))
-    assert [layer for layer in Layer if layer.value <= origin.position.z] == [Layer.GROUND]
+
+
+def test_no_ground_covers_the_map():
+    scene = Scene(map=OccupancyMap([[0]], 100, (-50, -50, 0)))
+    markers, _ = draw(scene, Look(Layout((0, 0), 1)))
+    (ground,) = (marker for marker in markers.markers if marker.ns == "ground")
+    assert {max(abs(point.x), abs(point.y)) for point in ground.points} <= {49, 50, 51}
 
 
 def test_the_parameter_file_holds_the_defaults(start):

@@ -35,7 +35,7 @@ _MOST_DASHES = 24
 class Layer(Enum):
     """A marker namespace, and its height in metres: higher layers cover lower ones."""
 
-    GROUND = -0.1  # Under the map.
+    GROUND = -0.1
     ROUTES = 0.05
     SUPPORTS = 0.1
     LEADERS = 0.125

@@ -11,7 +11,7 @@ from aura_core.mission.maps import OccupancyMap
 
 
 def map_to_ros(grid: OccupancyMap, frame: str) -> OccupancyGrid:
-    """The map at height 0, which is above the markers' ground and below all their other layers."""
+    """The map at height 0, under the routes, the tasks and the robots."""
     message = OccupancyGrid(data=array("b", grid.cells.tobytes()))
     message.header.frame_id = frame
     message.info.resolution = float(grid.resolution)

@@ -20,8 +20,15 @@ _MOST_CAPABILITIES = 8
 
 def draw_surroundings(canvas: Canvas, scene: Scene, colours: Mapping[str, str]) -> None:
     """Draw all that is not a robot, a task or a line between them."""
-    # The Publish Point tool only takes clicks that hit something.
-    canvas.box(Layer.GROUND, (0, 0), FIELD, palette.GROUND)
+    if scene.map:
+        # RViz draws even a plate that lies under a map over it, so the map gets only an outline.
+        rows, columns = scene.map.cells.shape
+        corners = ((0, 0), (columns, 0), (columns, rows), (0, rows), (0, 0))
+        edge = [canvas.layout.to_page(scene.map.to_world(*corner)) for corner in corners]
+        canvas.line(Layer.GROUND, edge, 2.0, palette.WALL)
+    else:
+        # The Publish Point tool only takes clicks that hit something.
+        canvas.box(Layer.GROUND, (0, 0), FIELD, palette.GROUND)
     y = FIELD[1] + STATUS_HEIGHT / 2
     canvas.text(Layer.STATUS, (-FIELD[0], y), status_line(scene))
     if scene.notice:

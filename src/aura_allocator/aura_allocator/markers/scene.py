@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from aura_core.execution.views import PlanView, RobotView, TaskView, Totals
+from aura_core.mission.maps import OccupancyMap
 from aura_core.mission.model import Point
 from aura_core.mission.travel import StraightLines, Travel
 
@@ -24,6 +25,7 @@ class Scene:
     notice: str = ""
     """For the status line, such as that the mission is paused."""
     travel: Travel = field(default_factory=StraightLines)
+    map: OccupancyMap | None = None
 
     def positions(self) -> Iterator[Point]:
         """Where the robots and the tasks are."""
