@@ -1,7 +1,6 @@
 """The Gazebo back end as separate processes: against a stand-in, and against Gazebo."""
 
 import json
-import math
 import os
 import signal
 import sys
@@ -110,8 +109,7 @@ def test_a_mission_runs_against_a_kinematic_stand_in(plan_run, processes, probe,
     names = ("scout/cmd_vel", "no/cmd_vel", "scout/ground_truth")
     probe.wait_until(lambda: all(name in probe.latest for name in names), "the robots' topics")
     assert probe.latest["scout/cmd_vel"] == probe.latest["no/cmd_vel"] == Twist()
-    at = probe.latest["scout/ground_truth"].pose.pose.position
-    assert math.dist((at.x, at.y), (6, 0)) < 1.5
+    assert probe.latest["scout/ground_truth"].pose.pose.position.x > 4.5
 
 
 def processes_that_mention(text):

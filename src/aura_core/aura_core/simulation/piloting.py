@@ -20,7 +20,8 @@ _LONGEST_QUEUE = 3
 """Robots' widths from its goal at which a robot may stop behind another."""
 
 _PATIENCE = 5.0
-"""Seconds without getting closer, after which a robot looks for a new path."""
+_PATIENT_HORIZONS = 20
+"""So many seconds and horizons without getting closer make a robot look for a new path."""
 
 _ATTEMPTS = 3
 
@@ -65,6 +66,7 @@ class Pilot:
             return STOP
         trip = self._trip(robot_id, body)
         horizon = max(_SHORTEST_HORIZON, _STEPS_IN_HORIZON * self._lag)
+        horizon *= 2 ** (trip.attempt - 1)  # Its commands may be later than the steps let on.
         velocity = trip.tracker.command(Pose(body.position, body.heading), body.speed, horizon)
         remaining = trip.tracker.remaining(body.position)
         if remaining < trip.closest - body.speed / 20:
@@ -76,7 +78,7 @@ class Pilot:
             del self._trips[robot_id]
             world.arrive(robot_id)
             return STOP
-        if held_up_for > _PATIENCE + 4 * horizon:
+        if held_up_for > _PATIENCE + _PATIENT_HORIZONS * horizon:
             if trip.attempt < _ATTEMPTS:
                 body.goal = None  # The World then finds a path from where the robot is.
             else:

@@ -1,1 +1,1 @@
-"""The Gazebo back end. Only `node`, `link` and `removal` import ROS."""
+"""The Gazebo back end: `sdf` makes the world, `runner` starts it and `node` drives it."""

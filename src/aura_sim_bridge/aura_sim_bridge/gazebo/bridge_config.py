@@ -5,13 +5,14 @@ from __future__ import annotations
 import yaml
 
 from aura_core.mission.mission import Mission
+from aura_ros import topics
 from aura_sim_bridge.gazebo import names
 
 SERVICES = (f"{names.REMOVE_SERVICE}@{names.REMOVE_TYPE}",)
 """For the command line: the `config_file` of older bridges takes only topics."""
 
 _ROBOT_TOPICS = (
-    (names.COMMAND, "cmd_vel", "geometry_msgs/msg/Twist", "gz.msgs.Twist", "ROS_TO_GZ"),
+    (topics.CMD_VEL, "cmd_vel", "geometry_msgs/msg/Twist", "gz.msgs.Twist", "ROS_TO_GZ"),
     (names.GROUND_TRUTH, "odometry", "nav_msgs/msg/Odometry", "gz.msgs.Odometry", "GZ_TO_ROS"),
 )
 
@@ -20,7 +21,7 @@ def bridge_config(mission: Mission) -> str:
     """The `config_file`. Gazebo's clock is not in it: the node publishes `/clock`."""
     entries = [
         {
-            "ros_topic_name": f"{robot.id}/{ros_name}",
+            "ros_topic_name": topics.of_robot(robot.id, ros_name),
             "gz_topic_name": f"/model/{names.robot_model(robot.id)}/{gz_name}",
             "ros_type_name": ros_type,
             "gz_type_name": gz_type,

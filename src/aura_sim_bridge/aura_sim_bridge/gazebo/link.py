@@ -37,7 +37,7 @@ class GazeboLink:
         for robot_id in robot_ids:
             name = partial(topics.of_robot, robot_id)
             self._commands[robot_id] = node.create_publisher(
-                Twist, name(names.COMMAND), topics.DEFAULT_QOS
+                Twist, name(topics.CMD_VEL), topics.DEFAULT_QOS
             )
             node.create_subscription(
                 Odometry, name(names.GROUND_TRUTH), partial(self._hear, robot_id), topics.STREAM_QOS

@@ -12,6 +12,9 @@ from aura_sim_bridge.gazebo.props import all_tasks
 from aura_sim_bridge.gazebo.removal import Remover
 from aura_sim_bridge.world_node import WorldNode
 
+_LONGEST_GOOD_STEP = 3.0
+"""Simulated seconds between two commands beyond which robots stray visibly."""
+
 
 class GazeboNode(WorldNode):
     """Gazebo moves the robots and sets the pace. The World keeps their work and the script.
@@ -50,6 +53,12 @@ class GazeboNode(WorldNode):
     def _advance(self, wall: float, elapsed: float) -> None:
         seconds = self._link.take_elapsed()
         if self._started and seconds > 0:
+            if seconds > _LONGEST_GOOD_STEP:
+                self.get_logger().warning(
+                    f"Gazebo ran on for {seconds:.0f} s between two commands, so robots may stray "
+                    "and be late. If this recurs, lower time_scale.",
+                    throttle_duration_sec=30,
+                )
             self._velocities = self._pilot.step(seconds, self._link.poses)
         else:
             self._pilot.locate(self._link.poses)
