@@ -6,14 +6,12 @@ Algorithm 1 is `solve_assignment` here, Algorithm 2 is `kernels.bids.get_bid`, a
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from aura_core.planning.kernels.bids import Market, award, place_bids, score_trial
 from aura_core.planning.kernels.bundle import NONE, column, indices
-from aura_core.planning.kernels.fleet import new_fleet
 from aura_core.planning.kernels.problem import Problem, pack
 from aura_core.planning.kernels.routes import Routes, clone_routes, pack_routes, unpack_routes
 from aura_core.planning.kernels.score import new_score
@@ -29,7 +27,7 @@ def plan_as_published(situation: Situation, options: SolveOptions, running: Plan
     # One draw serves every bid. With a draw for each, S could fall from one round to the next.
     seed = (options.seed, Purpose.SEARCH)
     outcomes = draw_outcomes(need_probabilities(problem), options.samples, seed)
-    market = open_market(problem, paths, outcomes, as_published=True)
+    market = open_market(problem, paths, outcomes)
     for _ in solve_assignment(market, options.epsilon, options.max_tasks):
         pass
     return unpack_routes(situation, paths)
@@ -55,13 +53,11 @@ def solve_assignment(market: Market, epsilon: float, max_tasks: int | None) -> I
             market.ongoing[:] = NONE
 
 
-def open_market(
-    problem: Problem, paths: Routes, outcomes: Outcomes, *, as_published: bool
-) -> Market:
+def open_market(problem: Problem, paths: Routes, outcomes: Outcomes) -> Market:
     """Put every task, and an auxiliary task for every anticipated need, up for auction.
 
     `paths` holds only the engaged tasks. Each fills its robot's first bundle position, and
-    cannot be bid for. Bids are scored by S if `as_published`, and else by the execution rules.
+    cannot be bid for.
     """
     tasks = len(problem.tasks)
     step = np.concatenate([np.arange(tasks), tasks + column(problem.needs, "task")])
@@ -73,12 +69,10 @@ def open_market(
         paths,
         trial,
         new_score(problem, trial, outcomes.real, outcomes.weights),
-        new_fleet(problem, trial, outcomes.real, outcomes.weights),
         step.astype(np.int64),
         eligible,
         holder=np.concatenate([paths.owner, indices(len(problem.needs))]),
         ongoing=column(problem.robots, "engaged").astype(np.int64),
-        as_published=as_published,
     )
-    market.score = score_trial(market, -math.inf)
+    market.score = score_trial(market)
     return market

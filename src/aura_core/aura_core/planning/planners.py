@@ -12,7 +12,7 @@ from aura_core.planning.situation import Situation
 DEFAULT_PLANNER = "aura"
 
 _PLANNERS = {
-    "aura": "aura_core.planning.auction:plan_as_published",
+    "aura": "aura_core.planning.refinement.planner:plan_with_aura",
     "aura-paper": "aura_core.planning.auction:plan_as_published",
     "greedy": "aura_core.planning.greedy:plan_greedily",
 }

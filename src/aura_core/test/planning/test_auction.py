@@ -31,7 +31,7 @@ from aura_core.planning.planners import solve
 def market_for(situation, plan=None):
     problem, paths = pack(situation), pack_routes(situation, (plan or Plan()).fitted_to(situation))
     outcomes = draw_outcomes(need_probabilities(problem), 50, (0,))
-    return open_market(problem, paths, outcomes, as_published=True)
+    return open_market(problem, paths, outcomes)
 
 
 def score(situation, **routes):
@@ -118,7 +118,7 @@ def test_two_helpers_do_not_crowd_one_task(planner):
     task = house(x=100, duration=100, deadline=230)
     situation = situation_of(scout(), dozer("a"), dozer("b"), task, *piles)
     routes = words_of(solve(situation, planner))
-    assert {routes["a"], routes["b"]} == {"beside_1", "home"}
+    assert {routes[robot].removeprefix("@house ") for robot in "ab"} == {"beside_1", "home"}
 
 
 @pytest.mark.parametrize("planner", ["aura", "aura-paper"])
@@ -149,7 +149,7 @@ def test_every_round_raises_the_score_by_epsilon_and_keeps_the_constraints(seed,
         plan = unpack_routes(situation, market.paths)
         if plan == last_plan:
             continue
-        fresh_score = score_trial(market, -math.inf)
+        fresh_score = score_trial(market)
         assert fresh_score >= last_score + epsilon - 1e-9
         assert set(Counter(task for task, _ in plan.performed()).values()) <= {1}
         for robot in situation.robots:

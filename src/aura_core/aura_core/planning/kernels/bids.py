@@ -10,10 +10,8 @@ import math
 from dataclasses import dataclass
 
 from aura_core.planning.kernels.bundle import NONE, Bundle, Flags, Ints
-from aura_core.planning.kernels.compiler import inline, kernel, subroutine
-from aura_core.planning.kernels.fleet import Fleet
+from aura_core.planning.kernels.compiler import inline, kernel, spliced, subroutine
 from aura_core.planning.kernels.problem import Problem
-from aura_core.planning.kernels.rollout import expected_value
 from aura_core.planning.kernels.routes import (
     Routes,
     copy_edited,
@@ -35,13 +33,11 @@ class Market(Bundle):
     problem: Problem
     paths: Routes  # p
     trial: Routes  # p': the same as `paths` between bids
-    published: Score  # Scores `trial` by S.
-    executed: Fleet  # Scores `trial` by the execution rules.
+    scorer: Score  # Of `trial`.
     step: Ints  # [lot]: the step that it puts in a path
     eligible: Flags  # [lot, robot]
     holder: Ints  # [lot]: the robot in whose bundle it is, or NONE
     ongoing: Ints  # [robot]: its lot at the ongoing bundle position, or NONE
-    as_published: bool
     score: float = 0.0  # Of `paths`.
     bid: float = 0.0  # The best so far, or the least that would be accepted.
     bidder: int = NONE
@@ -66,22 +62,20 @@ def place_bids(market: Market, robot: int) -> None:
                     market.lot, market.position = lot, position
 
 
-@subroutine
+@spliced
 def get_bid(market: Market, robot: int, lot: int, position: int) -> float:
     """Algorithm 2: the whole team's gain if the robot put the lot at `position` of its path."""
     bid = -math.inf
     if _insert_and_swap(market, robot, lot, position):
-        bid = score_trial(market, market.score + market.bid) - market.score
+        bid = joint_score(market.scorer, market.score + market.bid) - market.score
     copy_edited(market.trial, market.paths, market.trial)
     return bid
 
 
 @kernel
-def score_trial(market: Market, to_beat: float) -> float:
-    """The score of the trial paths. It may be minus infinity if it is below `to_beat`."""
-    if market.as_published:
-        return joint_score(market.published, to_beat)
-    return expected_value(market.executed)
+def score_trial(market: Market) -> float:
+    """S for the trial paths."""
+    return joint_score(market.scorer, -math.inf)
 
 
 @kernel

@@ -60,6 +60,16 @@ def inline(function: _Function) -> _Function:
     return cast(_Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
+def spliced(function: _Function) -> _Function:
+    """Mark a subroutine whose source is pasted into its one caller.
+
+    numba optimises a large callee, such as the rollout, anew for each level of calls above it.
+    """
+    if not COMPILED:
+        return function
+    return cast(_Function, numba.njit(inline="always", **_OPTIONS)(function))
+
+
 @cache
 def cache_folder() -> Path | None:
     """Where the machine code is kept, or None if nowhere can be written.

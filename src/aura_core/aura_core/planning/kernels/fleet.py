@@ -67,6 +67,7 @@ class Fleet(Bundle):
     routes: Routes
     real: Flags  # [outcome, need]
     weights: Floats  # [outcome]
+    values: Floats  # [outcome]
     patience: Floats  # [robot, task]
     agents: Sequence[Agent]
     calls: Sequence[CallRow]  # Each robot's queue, `queue_size` rows apart.
@@ -96,6 +97,7 @@ def new_fleet(problem: Problem, routes: Routes, real: Flags, weights: Floats) ->
         routes,
         real,
         weights,
+        values=np.zeros(len(weights)),
         patience=np.full((robots, tasks), math.inf),
         agents=blank_table(Agent, robots),
         calls=blank_table(CallRow, robots * queue_size),

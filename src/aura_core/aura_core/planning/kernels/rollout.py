@@ -6,7 +6,7 @@ import math
 
 from aura_core.mission.model import TIME_TOLERANCE
 from aura_core.planning.kernels.bundle import NONE, Floats
-from aura_core.planning.kernels.compiler import inline, kernel, subroutine
+from aura_core.planning.kernels.compiler import inline, kernel, spliced, subroutine
 from aura_core.planning.kernels.fleet import (
     FREE,
     ON_CALL,
@@ -50,23 +50,18 @@ def roll_out(fleet: Fleet, outcome: int) -> float:
     return fleet.value
 
 
-@subroutine
-def expected_value(fleet: Fleet) -> float:
-    """The mean of `roll_out` over the fleet's outcomes."""
-    total = 0.0
-    for outcome in range(len(fleet.weights)):
-        total += fleet.weights[outcome] * roll_out(fleet, outcome)
-    return total
-
-
 @kernel
 def tally(fleet: Fleet, chances: Floats) -> float:
-    """Add each task's probability of being done in time to `chances`. Returns the mean value."""
+    """Roll out every outcome into `fleet.values`, and return their mean.
+
+    Each task's probability of being done in time is added to `chances`, which may be empty.
+    """
     total = 0.0
     for outcome in range(len(fleet.weights)):
         for task in range(len(chances)):
             fleet.finished[task] = math.inf
-        total += fleet.weights[outcome] * roll_out(fleet, outcome)
+        fleet.values[outcome] = roll_out(fleet, outcome)
+        total += fleet.weights[outcome] * fleet.values[outcome]
         for task in range(len(chances)):
             if fleet.finished[task] < math.inf:
                 chances[task] += fleet.weights[outcome]
@@ -104,7 +99,7 @@ def _clear_trace(fleet: Fleet) -> None:
             fleet.arrivals[robot, position] = fleet.departures[robot, position] = math.inf
 
 
-@inline
+@spliced
 def _end_phase(fleet: Fleet, robot: int) -> None:
     agent = fleet.agents[robot]
     phase, task, fleet.now = agent.phase, agent.goal, agent.until

@@ -73,6 +73,14 @@ def clone_routes(routes: Routes) -> Routes:
     return Routes(steps, length, owner, position, watchers, is_edited, indices(len(length)), 0)
 
 
+def copy_routes(source: Routes, target: Routes) -> None:
+    """Make `target` the same as `source`."""
+    longest = source.length.max(initial=0)
+    target.steps[:, :longest] = source.steps[:, :longest]
+    target.length[:], target.watchers[:] = source.length, source.watchers
+    target.owner[:], target.position[:] = source.owner, source.position
+
+
 @inline
 def task_of(routes: Routes, step: int) -> int:
     """The task that the step performs or stands by at."""

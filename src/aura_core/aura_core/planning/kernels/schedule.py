@@ -1,8 +1,8 @@
 """Each route's times if no need is real, kept so that an insertion is priced in constant time.
 
 A task's estimate is its discounted value less a charge for finishing close to its deadline,
-which stands for the delays that needs bring. Stand-bys and skipped tasks take no time here. With
-no needs and no calls there is no charge, and the estimate is exact.
+which stands for the delays that needs bring. A stand-by's end is approximate. With no needs and
+no calls there is no charge, and the estimate is exact.
 """
 
 from __future__ import annotations
@@ -77,6 +77,8 @@ def reschedule(schedule: Schedule, robot: int) -> None:
             finish = finish_time(schedule, step, arrival)
             if finish <= problem.tasks[step].latest:
                 gap.next_task, gap.next_arrival, site, time = step, arrival, step, finish
+        else:
+            site, time = _stand_by(schedule, robot, site, time, step - len(problem.tasks))
         gaps[first + position + 1].site, gaps[first + position + 1].time = site, time
 
     task, arrival, slack, worth, charge, waits = NONE, 0.0, math.inf, 0.0, 0.0, False
@@ -92,6 +94,30 @@ def reschedule(schedule: Schedule, robot: int) -> None:
             waits = waits or wait > 0
         gap.next_task, gap.next_arrival, gap.slack = task, arrival, slack
         gap.worth, gap.charge, gap.waits = worth, charge, waits
+
+
+@inline
+def _stand_by(
+    schedule: Schedule, robot: int, site: int, time: float, task: int
+) -> tuple[int, float]:
+    """Where and when a stand-by ends. One that does not get half way is taken to stay put."""
+    problem, owner = schedule.problem, schedule.routes.owner[task]
+    if owner == NONE:
+        return site, time
+    gap = schedule.gaps[owner * schedule.stride + schedule.routes.position[task]]
+    known_after = problem.needs[problem.tasks[task].end_need - 1].known_after
+    known = max(gap.next_arrival, schedule.ready[task]) + known_after
+    if gap.next_task != task or known <= time:
+        return site, time
+    trip = seconds_from_site(problem.geometry, robot, site, task)
+    return task if time + trip / 2 <= known else site, known
+
+
+@inline
+def is_performed(schedule: Schedule, robot: int, position: int) -> bool:
+    """Whether the step is a task that is finished in time."""
+    gap = schedule.gaps[robot * schedule.stride + position]
+    return bool(gap.next_task == schedule.routes.steps[robot, position])
 
 
 @inline
@@ -126,9 +152,9 @@ def insertion_gain(
     gap = schedule.gaps[first + position]
     if not gap.waits:
         return gain - _cost_of_delay(schedule, gap.worth, gap.charge, delay)
-    for index in range(first + position, first + schedule.routes.length[robot]):
-        gap, after = schedule.gaps[index], schedule.gaps[index + 1]
-        if after.site != gap.site or after.time != gap.time:
+    for index in range(position, schedule.routes.length[robot]):
+        gap, after = schedule.gaps[first + index], schedule.gaps[first + index + 1]
+        if is_performed(schedule, robot, index):
             delay -= max(schedule.ready[gap.next_task] - gap.next_arrival, 0.0)
             if delay <= 0:
                 break

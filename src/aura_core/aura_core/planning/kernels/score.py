@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from aura_core.planning.kernels.bundle import NONE, Bundle, Flags, Floats, Ints, indices
-from aura_core.planning.kernels.compiler import inline, subroutine
+from aura_core.planning.kernels.compiler import inline, spliced, subroutine
 from aura_core.planning.kernels.fleet import Fleet, new_fleet
 from aura_core.planning.kernels.geometry import seconds_from_site
 from aura_core.planning.kernels.problem import Problem, discounted
@@ -58,14 +58,14 @@ def new_score(problem: Problem, routes: Routes, real: Flags, weights: Floats) ->
     )
 
 
-@subroutine
+@spliced
 def joint_score(score: Score, to_beat: float) -> float:
     """Equation 8: S, the sum of all robots' rewards (Equation 7), as a mean over the outcomes.
 
     Returns minus infinity as soon as it is clear that S is below `to_beat`.
     """
     problem = score.nominal.problem
-    total = roll_out(score.nominal, 0)  # The first term of Equation 7, and t.
+    total = roll_out(score.nominal, score.nominal.outcome)  # The first term of Equation 7, and t.
     _sort_by_realization_time(score)
     if total + _most_support_reward(score) < to_beat:
         return -math.inf

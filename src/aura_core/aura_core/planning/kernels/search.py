@@ -1,0 +1,142 @@
+"""The state of a refinement, and its random numbers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from aura_core.planning.kernels.bundle import NONE, Bundle, Flags, Floats, Ints, column, indices
+from aura_core.planning.kernels.compiler import inline
+from aura_core.planning.kernels.fleet import Fleet, new_fleet
+from aura_core.planning.kernels.problem import Problem
+from aura_core.planning.kernels.routes import Routes, clone_routes
+from aura_core.planning.kernels.schedule import Schedule, new_schedule
+
+_NEIGHBOURS = 100
+_MEMORY = 1 << 15
+_MASK = (1 << 48) - 1
+
+
+@dataclass(eq=False)
+class Search(Bundle):
+    """A move edits `routes`. It is then copied to `accepted`, or undone from there."""
+
+    problem: Problem
+    routes: Routes
+    accepted: Routes
+    best: Routes  # Its edit marks say where it differs from `accepted`.
+    schedule: Schedule  # Of `routes`.
+    fleet: Fleet  # Rolls out `routes`.
+    neighbours: Ints  # [task, rank]: the task itself, then those nearest in place and time
+    troubled: Ints  # Tasks, each about as often as it loses value. Moves favour them.
+    pool: Ints  # The first `pooled` entries are the tasks that a move will try to insert,
+    priority: Floats  # and this is their order.
+    in_pool: Flags  # [task]
+    estimates: Floats  # [robot]: the schedule's estimate of its accepted route
+    trial_values: Floats  # [outcome]: of `routes`. Those of `accepted` are in `fleet.values`.
+    rejected_keys: Ints  # A cache of plans that have been rejected,
+    rejected_values: Floats  # with the most that each can be worth.
+    state: int  # Of the random numbers.
+    pooled: int = 0
+    value: float = 0.0  # Of the accepted routes.
+    best_value: float = 0.0
+    temperature: float = 0.0
+    acceptance: float = 0.0  # The share of the moves that should be accepted though they lose.
+    coldest: float = 0.0  # The bounds of the temperature.
+    hottest: float = 0.0
+    doubt: float = 0.0  # By how much outcomes not yet rolled out may differ from those that are.
+    time_price: float = 0.0  # The value of one second of a robot's time.
+    by_rollout: bool = False  # Whether moves are judged by rollouts, or by the estimate.
+    sampled: bool = False  # Whether the fleet's outcomes are only a sample.
+    stand_bys: bool = True
+
+
+def new_search(problem: Problem, routes: Routes, seed: int) -> Search:
+    """A search that edits `routes`. It has yet to be passed to `annealing.begin`."""
+    robots, tasks = len(problem.robots), len(problem.tasks)
+    return Search(
+        problem,
+        routes,
+        accepted=clone_routes(routes),
+        best=clone_routes(routes),
+        schedule=new_schedule(problem, routes),
+        fleet=new_fleet(problem, routes, np.zeros((1, len(problem.needs)), bool), np.ones(1)),
+        neighbours=_rank_neighbours(problem),
+        troubled=np.arange(tasks, dtype=np.int64),
+        pool=indices(tasks),
+        priority=np.zeros(tasks),
+        in_pool=np.zeros(tasks, bool),
+        estimates=np.zeros(robots),
+        trial_values=np.zeros(1),
+        rejected_keys=indices(_MEMORY),
+        rejected_values=np.zeros(_MEMORY),
+        state=int(np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]) & _MASK,
+    )
+
+
+def _rank_neighbours(problem: Problem) -> Ints:
+    """Near means a short straight trip, a similar deadline, and a robot that can do both."""
+    tasks = len(problem.tasks)
+    x, y = problem.geometry.points[:tasks].T
+    apart = np.sqrt((x[:, None] - x) ** 2 + (y[:, None] - y) ** 2) * problem.geometry.pace.mean()
+    due = column(problem.tasks, "deadline")
+    due = np.minimum(due, due.max(initial=0, where=np.isfinite(due)))
+    apart += 0.1 * np.abs(due[:, None] - due)
+    _, kind = np.unique(np.packbits(problem.can_perform, axis=1), axis=0, return_inverse=True)
+    able = problem.can_perform[np.unique(kind, return_index=True)[1]].astype(float)
+    apart += (able @ able.T == 0)[np.ix_(kind.ravel(), kind.ravel())] * apart.max()
+    np.fill_diagonal(apart, -1)
+    count = min(tasks, _NEIGHBOURS)
+    nearest = np.argpartition(apart, count - 1, axis=1)[:, :count]
+    order = np.argsort(np.take_along_axis(apart, nearest, axis=1), axis=1, kind="stable")
+    return np.ascontiguousarray(np.take_along_axis(nearest, order, axis=1), np.int64)
+
+
+@inline
+def uniform(search: Search) -> float:
+    """A number from 0 up to 1, from a generator that gives the same numbers compiled or not."""
+    search.state = (((search.state * 0x5DEECE66D) & _MASK) + 11) & _MASK
+    return search.state * 2.0**-48
+
+
+@inline
+def chance(search: Search, probability: float) -> bool:
+    """True with that probability."""
+    return uniform(search) < probability
+
+
+@inline
+def below(search: Search, count: int) -> int:
+    """One of the first `count` indices."""
+    return int(uniform(search) * count)
+
+
+@inline
+def near(search: Search, task: int) -> int:
+    """Another task, more often a near one. The task itself if there is no other."""
+    count = search.neighbours.shape[1]
+    return int(search.neighbours[task, min(1 + int(uniform(search) ** 3 * (count - 1)), count - 1)])
+
+
+@inline
+def is_movable(search: Search, task: int) -> bool:
+    """Whether a move may change who does the task, and when."""
+    robot = search.routes.owner[task]
+    return bool(robot == NONE or search.problem.robots[robot].engaged != task)
+
+
+@inline
+def first_free(search: Search, robot: int) -> int:
+    """The first position of the route that a move may change."""
+    return int(search.problem.robots[robot].engaged != NONE)
+
+
+@inline
+def position_at(search: Search, robot: int, time: float) -> int:
+    """The last position at which the robot is free by `time`, give or take one."""
+    position, schedule = search.routes.length[robot], search.schedule
+    while position > 0 and schedule.gaps[robot * schedule.stride + position].time > time:
+        position -= 1
+    shift = uniform(search)
+    return position + int(shift > 0.8) - int(shift < 0.2)

@@ -1,0 +1,1 @@
+"""The `aura` planner: the auction, then anytime refinement on the executed value."""

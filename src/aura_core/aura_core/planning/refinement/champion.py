@@ -1,0 +1,65 @@
+"""The best plan so far, judged on outcomes that the search does not see."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from aura_core.planning.kernels.bundle import NONE
+from aura_core.planning.kernels.fleet import new_fleet
+from aura_core.planning.kernels.problem import Problem
+from aura_core.planning.kernels.rollout import tally
+from aura_core.planning.kernels.routes import Routes, clone_routes, copy_routes, remove_step
+from aura_core.planning.outcomes import Outcomes
+
+_EQUAL = 1e-11  # Values that differ by less than this share are the same.
+_NO_CHANCES = np.zeros(0)
+
+
+class Champion:
+    """Holds `routes` until others are worth more, so equal plans never displace each other."""
+
+    def __init__(self, problem: Problem, routes: Routes, outcomes: Outcomes) -> None:
+        self.routes = clone_routes(routes)
+        self._fleet = new_fleet(problem, clone_routes(routes), outcomes.real, outcomes.weights)
+        self.value = tally(self._fleet, _NO_CHANCES)
+
+    def offer(self, routes: Routes, value: float | None = None) -> None:
+        """Take the routes if they are better. Without a `value` they are rolled out."""
+        if value is None:
+            copy_routes(routes, self._fleet.routes)
+            value = tally(self._fleet, _NO_CHANCES)
+        if value > self.value * (1 + _EQUAL):
+            copy_routes(routes, self.routes)
+            self.value = value
+
+    def prune(self, out_of_time: Callable[[], bool]) -> None:
+        """Drop each stand-by, and each task that is never finished, that adds nothing."""
+        trial, tasks = self._fleet.routes, len(self.routes.owner)
+        chances = np.zeros(tasks)
+        copy_routes(self.routes, trial)
+        self.value = tally(self._fleet, chances)
+        engaged = [robot.engaged for robot in self._fleet.problem.robots]
+        futile = np.flatnonzero((chances == 0) & (trial.owner != NONE)).tolist()
+        doubtful = [(int(trial.owner[task]), task) for task in futile if task not in engaged]
+        doubtful += [
+            (robot, step)
+            for robot, length in enumerate(trial.length.tolist())
+            for step in trial.steps[robot, :length].tolist()
+            if step >= tasks
+        ]
+        while doubtful:  # Dropping one can make another useless.
+            kept = [entry for entry in doubtful if out_of_time() or not self._drop(*entry)]
+            doubtful = kept if len(kept) < len(doubtful) else []
+
+    def _drop(self, robot: int, step: int) -> bool:
+        trial = self._fleet.routes
+        copy_routes(self.routes, trial)
+        remove_step(trial, robot, trial.steps[robot].tolist().index(step))
+        value = tally(self._fleet, _NO_CHANCES)
+        if value < self.value * (1 - _EQUAL / 100):
+            return False
+        copy_routes(trial, self.routes)
+        self.value = value
+        return True
