@@ -32,7 +32,8 @@ class MapView {
     const taskViews = tasks.map((task) => taskAt(task, time));
     const robotViews = robots.map((robot) => robotAt(robot, time));
     const [shownTasks, fleet] = [taskViews.filter(Boolean), robotViews.filter(Boolean)];
-    shownTasks.sort((a, b) => a.open - b.open); // What has ended lies underneath.
+    // What has ended lies underneath, and trouble on top.
+    shownTasks.sort((a, b) => a.open - b.open || b.feasibility - a.feasibility);
     for (const view of shownTasks) view.pixel = this.#camera.toPixel(view.task.position);
     this.#placeRobots(fleet, size);
 
