@@ -1,38 +1,69 @@
-"""The planners by name. Each is imported only when it is asked for."""
+"""The planners by name. Each is imported only when it is asked for.
+
+Other packages add theirs through the entry point group `aura.planners`: see docs/planners.md.
+"""
 
 from __future__ import annotations
 
+import logging
+import reprlib
+import traceback
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import cache
 from importlib import import_module
+from importlib.metadata import EntryPoint, entry_points
 from typing import cast
 
 from aura_core.mission.model import MissionError, Need, Robot, Task
-from aura_core.planning.plan import Plan, Planner, SolveOptions
+from aura_core.planning.plan import Plan, Planner, SolveOptions, Step
 from aura_core.planning.situation import Situation
 
 DEFAULT_PLANNER = "aura"
+ENTRY_POINT_GROUP = "aura.planners"
 
 _PLANNERS = {
     "aura": "aura_core.planning.refinement.planner:plan_with_aura",
     "aura-paper": "aura_core.planning.auction:plan_as_published",
     "greedy": "aura_core.planning.greedy:plan_greedily",
+    "robust-cbba": "aura_core.planning.baselines.cbba:plan_with_cbba",
+    "sgat": "aura_core.planning.baselines.sgat:plan_with_sgat",
+    "ctas-lr": "aura_core.planning.baselines.ctas:plan_with_low_risk_penalty",
+    "ctas-hr": "aura_core.planning.baselines.ctas:plan_with_high_risk_penalty",
 }
 _DEFAULT_OPTIONS = SolveOptions()
 _NO_PLAN = Plan()
+_registered: dict[str, Planner] = {}
+_log = logging.getLogger(__name__)
 
 
 def planner_names() -> list[str]:
-    """The names that `get_planner` accepts, the default first."""
-    return list(_PLANNERS)
+    """The names that `get_planner` accepts: the default, the other built-in ones, then plug-ins."""
+    return [*_PLANNERS, *_plug_ins()]
 
 
 def get_planner(name: str) -> Planner:
-    """The planner of that name. Raises MissionError if there is none."""
-    if name not in _PLANNERS:
+    """The planner of that name. Raises MissionError if there is none, or it cannot be loaded."""
+    if name in _registered:
+        return _registered[name]
+    if name in _PLANNERS:
+        module, _, function = _PLANNERS[name].partition(":")
+        return cast(Planner, getattr(import_module(module), function))
+    if name not in _plug_ins():
         raise MissionError(
             f"there is no planner {name!r}: choose from {', '.join(planner_names())}"
         )
-    module, _, function = _PLANNERS[name].partition(":")
-    return cast(Planner, getattr(import_module(module), function))
+    return _load_plug_in(name)
+
+
+@contextmanager
+def registered(name: str, planner: Planner) -> Iterator[None]:
+    """Let `name` stand for the planner within this process, for the time being."""
+    _registered[name] = planner
+    try:
+        yield
+    finally:
+        del _registered[name]
 
 
 def solve(
@@ -59,3 +90,70 @@ def warm_up(name: str) -> None:
         ),
     )
     assess(situation, solve(situation, name, SolveOptions(iterations=20)))
+
+
+@cache
+def _plug_ins() -> dict[str, list[EntryPoint]]:
+    """The entry points by name, none of them imported. A built-in name cannot be taken."""
+    found: dict[str, dict[str, EntryPoint]] = {}
+    for entry in entry_points(group=ENTRY_POINT_GROUP):
+        if entry.name in _PLANNERS:
+            _log.warning(
+                "warning: the planner %r from %s is ignored, because a built-in one has that "
+                "name: rename its entry point",
+                entry.name,
+                _origin(entry),
+            )
+        else:
+            found.setdefault(entry.name, {})[entry.value] = entry
+    return {name: list(found[name].values()) for name in sorted(found)}
+
+
+def _origin(entry: EntryPoint) -> str:
+    return f"{entry.value} in the package {entry.dist.name}" if entry.dist else entry.value
+
+
+def _load_plug_in(name: str) -> Planner:
+    entry, *rivals = _plug_ins()[name]
+    if rivals:
+        origins = " and ".join(sorted(map(_origin, (entry, *rivals))))
+        raise MissionError(f"the planner name {name!r} is claimed by {origins}: rename one")
+    who = f"the planner {name!r} ({_origin(entry)})"
+    try:
+        planner = entry.load()
+    except (Exception, SystemExit) as error:
+        raise MissionError(f"{who} cannot be loaded: {_describe(error)}") from error
+    if not callable(planner):
+        raise MissionError(f"{who} must be a function of (situation, options, running)")
+
+    def checked(situation: Situation, options: SolveOptions, running: Plan) -> Plan:
+        try:
+            plan = planner(situation, options, running)
+        except (Exception, SystemExit) as error:
+            raise MissionError(f"{who} failed: {_describe(error)}") from error
+        if not _is_plan(plan):
+            raise MissionError(
+                f"{who} must return a Plan whose routes map robot ids to tuples of Step, "
+                f"not {reprlib.repr(plan)}"
+            )
+        return cast(Plan, plan)
+
+    return checked
+
+
+def _is_plan(plan: object) -> bool:
+    return (
+        isinstance(plan, Plan)
+        and isinstance(plan.routes, Mapping)
+        and all(
+            isinstance(route, tuple | list) and all(isinstance(step, Step) for step in route)
+            for route in plan.routes.values()
+        )
+    )
+
+
+def _describe(error: BaseException) -> str:
+    """The error, and the line of the plug-in that raised it."""
+    frames = traceback.extract_tb(error.__traceback__)[1:]
+    lines = [f" ({f.filename}, line {f.lineno})" for f in frames if "importlib" not in f.filename]
+    return f"{type(error).__name__}: {error}{lines[-1] if lines else ''}"

@@ -1,0 +1,114 @@
+"""Runs trials on several cores, and shows how far they are."""
+
+from __future__ import annotations
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+
+from aura_core.experiments.trials import Result, Trial, run_trial
+from aura_core.mission.model import MissionError, check_range
+from aura_core.planning.planners import warm_up
+
+Receiver = Callable[[int, Result | MissionError], object]
+"""Takes a trial's index, and its result or else why its planner failed."""
+
+_LOG_PERIOD = 15.0
+
+
+def available_cores() -> int:
+    """How many cores this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def run_trials(trials: Sequence[Trial], jobs: int | None, done: Receiver) -> None:
+    """Call `done` for each trial as it ends. `jobs` defaults to all cores."""
+    jobs = available_cores() if jobs is None else jobs
+    check_range("jobs", jobs, 1)
+    progress = _Progress(len(trials))
+    try:
+        if min(jobs, len(trials)) <= 1:
+            for index, trial in enumerate(trials):
+                done(index, _attempt(trial))
+                progress.advance()
+        else:
+            _run_in_processes(trials, min(jobs, len(trials)), done, progress)
+    finally:
+        progress.close()
+
+
+def _run_in_processes(
+    trials: Sequence[Trial], jobs: int, done: Receiver, progress: _Progress
+) -> None:
+    # Whatever has to be compiled is compiled here, once, and found in the cache by the workers.
+    for planner in {"greedy"} | {trial.method.planner for trial in trials} & {"aura", "aura-paper"}:
+        warm_up(planner)
+    context, others = multiprocessing.get_context("spawn"), set(multiprocessing.active_children())
+    with ProcessPoolExecutor(jobs, context, _become_worker) as pool:
+        try:
+            futures = {pool.submit(_attempt, trial): index for index, trial in enumerate(trials)}
+            for future in as_completed(futures):
+                done(futures[future], future.result())
+                progress.advance()
+        except BrokenProcessPool:
+            raise MissionError(
+                "a worker process was killed, perhaps for lack of memory: try fewer --jobs"
+            ) from None
+        except BaseException:
+            for worker in set(multiprocessing.active_children()) - others:
+                worker.terminate()
+            raise
+
+
+def _attempt(trial: Trial) -> Result | MissionError:
+    try:
+        return run_trial(trial)
+    except MissionError as error:
+        return MissionError(str(error))  # Its subclasses do not survive pickling.
+
+
+def _become_worker() -> None:
+    """Leave Ctrl-C to the parent, and never outlive it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def end_with_parent() -> None:
+        parent = multiprocessing.parent_process()
+        assert parent is not None
+        parent.join()
+        os._exit(1)
+
+    threading.Thread(target=end_with_parent, daemon=True).start()
+
+
+class _Progress:
+    """One line on standard error: rewritten on a terminal, and repeated now and then in a log."""
+
+    def __init__(self, total: int) -> None:
+        self._total, self._done = total, 0
+        self._began = self._shown_at = time.monotonic()
+        self._live = sys.stderr.isatty()
+        if self._live and total:
+            self._show(f"0 of {total} trials")
+
+    def advance(self) -> None:
+        self._done += 1
+        now = time.monotonic()
+        if self._live or now - self._shown_at >= _LOG_PERIOD:
+            self._shown_at = now
+            left = (now - self._began) * (self._total / self._done - 1)
+            estimate = f"{left:.0f} s" if left < 120 else f"{left / 60:.0f} min"
+            self._show(f"{self._done} of {self._total} trials, about {estimate} to go")
+
+    def close(self) -> None:
+        if self._live:
+            self._show("")
+
+    def _show(self, text: str) -> None:
+        sys.stderr.write(f"\r\x1b[K{text}" if self._live else f"{text}\n")
+        sys.stderr.flush()
