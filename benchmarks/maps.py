@@ -4,7 +4,7 @@
 
 It runs generated maps of 1,000 x 1,600 cells, then every Nav2 map in FOLDER, each in a process of
 its own. Times are also given as multiples of one of SciPy's 8-connected Dijkstra searches on an
-empty grid of that size. A graph that had to be thinned is compared with the full one.
+empty grid of that size. A thinned graph is compared with the full one, if that is affordable.
 """
 
 from __future__ import annotations
@@ -39,7 +39,7 @@ CASES = (
     ("noise 1%", 0.1),
     ("noise 5%", 0.0),
 )
-MOST_CORNERS_TO_COMPARE = 70_000
+MOST_CORNERS_TO_COMPARE = 30_000
 
 
 def generate(name: str) -> OccupancyMap:
