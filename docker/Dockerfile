@@ -17,7 +17,7 @@ RUN apt-get update \
     && apt-get install -y --no-install-recommends python3-pip \
     && rosdep update --rosdistro jazzy \
     && rosdep install -y --from-paths /manifests --ignore-src -t buildtool -t build -t exec \
-        --skip-keys "rviz2 ros_gz_bridge ros_gz_interfaces ros_gz_sim" \
+        --skip-keys rviz2 \
     && rm -rf /var/lib/apt/lists/*
 
 # numba goes to /usr/local. --no-deps keeps the NumPy that ROS 2 was compiled against.

@@ -40,6 +40,8 @@ def run_node(make_node: Callable[[], Node]) -> None:
 
     for each in _STOP_SIGNALS:
         signal.signal(each, stop)
+    # The launch files hold back a Ctrl-C that comes during the imports, until now.
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     executor = SingleThreadedExecutor()
     node = None

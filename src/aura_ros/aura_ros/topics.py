@@ -33,6 +33,8 @@ NAVIGATE_TO_POSE = "navigate_to_pose"
 TF = "tf"
 TF_STATIC = "tf_static"
 CMD_VEL = "cmd_vel"
+GROUND_TRUTH = "ground_truth"
+"""Gazebo's odometry. Its stamps are not the ROS clock's."""
 
 LATCHED_QOS = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 """For assignments, the fleet, the tasks, the plan and markers: a late joiner gets the latest."""

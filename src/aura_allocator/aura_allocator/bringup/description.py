@@ -24,6 +24,9 @@ class Argument:
     description: str
 
 
+PARAMS_FILE = Argument("params_file", "", "A ROS parameter file that overrides those in config/.")
+
+
 @dataclass(frozen=True)
 class NodeSpec:
     """One process. `parameters` override `parameter_files`, of which the later win."""
@@ -115,6 +118,12 @@ def parameter_files(choices: Choices, defaults: str) -> list[Path]:
     if own and not own.is_file():
         raise MissionError(f"params_file:={own} is not a file")
     return [config_folder() / defaults, *([own] if own else [])]
+
+
+def monitor_node(choices: Choices, robot_id: str) -> NodeSpec:
+    """One robot's monitor."""
+    files = parameter_files(choices, "monitor.yaml")
+    return NodeSpec("aura_monitor", "monitor", "monitor", robot_id, files, respawn=True)
 
 
 def has_display() -> bool:

@@ -5,11 +5,13 @@ from __future__ import annotations
 from pathlib import Path
 
 from aura_allocator.bringup.description import (
+    PARAMS_FILE,
     Argument,
     BringUp,
     Choices,
     NodeSpec,
     given,
+    monitor_node,
     parameter_files,
 )
 from aura_core.mission.model import FieldError, MissionError, check_robot_id
@@ -25,7 +27,7 @@ _ARGUMENTS = (
     Argument("base_frame", "", "Its own frame in TF. Empty takes base_link."),
     Argument("timed_work", "true", "false if the robot has a work server of its own."),
     Argument("use_sim_time", "false", "Take the time from /clock."),
-    Argument("params_file", "", "A ROS parameter file that overrides those in config/."),
+    PARAMS_FILE,
 )
 
 
@@ -52,14 +54,7 @@ def _nodes(choices: Choices, scratch: Path) -> list[NodeSpec]:
             {**description, **clock},
             respawn=True,
         ),
-        NodeSpec(
-            "aura_monitor",
-            "monitor",
-            "monitor",
-            robot_id,
-            parameter_files(choices, "monitor.yaml"),
-            respawn=True,
-        ),
+        monitor_node(choices, robot_id),
     ]
     if choices.flag("timed_work"):
         name = "timed_work"

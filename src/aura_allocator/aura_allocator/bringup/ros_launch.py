@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import atexit
 import shutil
+import subprocess
 import tempfile
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,12 @@ from aura_allocator.bringup.parameter_file import all_parameter_files
 from aura_ros.lifetime import BAD_INPUT
 
 _RESPAWN_DELAY = 1.0
+
+_END_WITH_LAUNCH = "setpriv --pdeathsig TERM"
+"""Has Linux signal a node if `ros2 launch` dies, as it does at once on SIGTERM."""
+
+_HOLD_CTRL_C = "env --block-signal=INT"
+"""Our nodes take it up once they have started. During their imports it would be a traceback."""
 
 
 def launch_description(bring_up: BringUp) -> LaunchDescription:
@@ -44,7 +51,7 @@ def _actions(bring_up: BringUp, context: LaunchContext) -> list[Any]:
             parameters=[str(path) for path in all_parameter_files(spec, scratch)],
             arguments=list(spec.arguments),
             additional_env=dict(spec.environment),
-            prefix=_prefix(context),
+            prefix=_prefix(spec, context),
             exec_name=spec.executable,  # Or its output would bear the name of the prefix.
             output="screen",
             respawn=spec.respawn,
@@ -55,11 +62,23 @@ def _actions(bring_up: BringUp, context: LaunchContext) -> list[Any]:
     return actions
 
 
-def _prefix(context: LaunchContext) -> str | None:
-    """Have Linux signal a node if `ros2 launch` dies, as it does at once on SIGTERM."""
-    if context.launch_configurations.get("launch-prefix") or not shutil.which("setpriv"):
+def _prefix(spec: NodeSpec, context: LaunchContext) -> str | None:
+    if context.launch_configurations.get("launch-prefix"):
         return None
-    return "setpriv --pdeathsig TERM"
+    wrappers = (
+        (_END_WITH_LAUNCH, _HOLD_CTRL_C)
+        if spec.package.startswith("aura_")
+        else (_END_WITH_LAUNCH,)
+    )
+    return " ".join(filter(_works, wrappers)) or None
+
+
+@cache
+def _works(wrapper: str) -> bool:
+    words = [*wrapper.split(), "true"]
+    return (
+        bool(shutil.which(words[0])) and not subprocess.run(words, capture_output=True).returncode
+    )
 
 
 def _after_exit(spec: NodeSpec, event: Any, context: LaunchContext) -> list[Any]:

@@ -11,13 +11,13 @@ from aura_allocator.bringup.description import (
     Choices,
     NodeSpec,
     given,
+    monitor_node,
     parameter_files,
 )
 from aura_allocator.bringup.gazebo import HEADLESS, gazebo_nodes
 from aura_allocator.bringup.station import (
     STATION_ARGUMENTS,
     mission_path,
-    monitor_node,
     station_nodes,
 )
 from aura_core.mission.files import load_mission

@@ -2,25 +2,24 @@
 
 from __future__ import annotations
 
-import os
 from pathlib import Path
 
 from ament_index_python.packages import get_packages_with_prefixes
 
 from aura_allocator.bringup.description import (
+    PARAMS_FILE,
     Argument,
     Choices,
     NodeSpec,
     config_folder,
     given,
+    has_display,
     parameter_files,
 )
 from aura_allocator.rviz_config import write_rviz_config
 from aura_core.mission.mission import Mission
 from aura_core.mission.model import MissionError
 from aura_core.planning.planners import get_planner
-
-PARAMS_FILE = Argument("params_file", "", "A ROS parameter file that overrides those in config/.")
 
 STATION_ARGUMENTS = (
     Argument("planner", "", "The planner's name. Empty takes config/allocator.yaml's: aura."),
@@ -80,16 +79,9 @@ def station_nodes(
     return nodes
 
 
-def monitor_node(choices: Choices, robot_id: str) -> NodeSpec:
-    """One robot's monitor."""
-    files = parameter_files(choices, "monitor.yaml")
-    return NodeSpec("aura_monitor", "monitor", "monitor", robot_id, files, respawn=True)
-
-
 def _wants_rviz(choices: Choices) -> bool:
     choice = choices.one_of("rviz", "auto", "true", "false")
     installed = "rviz2" in get_packages_with_prefixes()
     if choice == "true" and not installed:
         raise MissionError("rviz:=true needs rviz2: source a ROS 2 that has it, or use rviz:=false")
-    has_display = bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
-    return choice == "true" or (choice == "auto" and installed and has_display)
+    return choice == "true" or (choice == "auto" and installed and has_display())

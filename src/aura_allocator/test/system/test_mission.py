@@ -124,6 +124,26 @@ def test_ros2_launch_runs_the_mission(processes):
     assert "process has died" not in launch.output
 
 
+@pytest.mark.skipif(not shutil.which("ros2"), reason="the ros2 command is not installed")
+@pytest.mark.parametrize("moment", ["process started", "All nodes are ready"])
+def test_ros2_launch_respawns_and_ends_cleanly_on_ctrl_c(processes, moment):
+    arguments = [f"mission:={processes.write('mission.yaml', POSITIONED)}", "rviz:=false"]
+    launch = processes.start(
+        "ros2", "launch", "aura_allocator", "disaster_relief.launch.py", *arguments
+    )
+    launch.wait_for("process started", count=6)
+    launch.wait_for(moment)
+    if running := moment != "process started":
+        launch.kill_child("__node:=allocator")
+        launch.wait_for("Resuming from")
+    children = launch.children()
+    launch.press_ctrl_c()
+    assert launch.wait() == 0
+    assert not any(map(is_alive, children))
+    assert "Traceback" not in launch.output
+    assert launch.output.count("process has died") == running
+
+
 def test_the_plan_service_plans_without_executing(processes, probe):
     processes.node("aura_allocator", "allocator")
     mission = load_mission(processes.write("mission.yaml", POSITIONED))

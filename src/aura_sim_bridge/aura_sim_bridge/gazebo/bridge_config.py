@@ -13,7 +13,7 @@ SERVICES = (f"{names.REMOVE_SERVICE}@{names.REMOVE_TYPE}",)
 
 _ROBOT_TOPICS = (
     (topics.CMD_VEL, "cmd_vel", "geometry_msgs/msg/Twist", "gz.msgs.Twist", "ROS_TO_GZ"),
-    (names.GROUND_TRUTH, "odometry", "nav_msgs/msg/Odometry", "gz.msgs.Odometry", "GZ_TO_ROS"),
+    (topics.GROUND_TRUTH, "odometry", "nav_msgs/msg/Odometry", "gz.msgs.Odometry", "GZ_TO_ROS"),
 )
 
 

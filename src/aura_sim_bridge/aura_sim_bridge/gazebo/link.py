@@ -14,7 +14,6 @@ from rclpy.node import Node
 from aura_core.simulation.steering import STOP, Pose, Velocity
 from aura_ros import topics
 from aura_ros.conversions.basics import time_from_ros
-from aura_sim_bridge.gazebo import names
 
 _REPEAT = 0.25
 """Real seconds between repeats of a command. Gazebo can lose one, and keeps the last for ever."""
@@ -40,7 +39,10 @@ class GazeboLink:
                 Twist, name(topics.CMD_VEL), topics.DEFAULT_QOS
             )
             node.create_subscription(
-                Odometry, name(names.GROUND_TRUTH), partial(self._hear, robot_id), topics.STREAM_QOS
+                Odometry,
+                name(topics.GROUND_TRUTH),
+                partial(self._hear, robot_id),
+                topics.STREAM_QOS,
             )
 
     def absent(self) -> list[str]:

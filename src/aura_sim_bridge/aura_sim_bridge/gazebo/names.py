@@ -8,9 +8,6 @@ WORLD = "aura"
 REMOVE_SERVICE = f"/world/{WORLD}/remove"
 REMOVE_TYPE = "ros_gz_interfaces/srv/DeleteEntity"
 
-GROUND_TRUTH = "ground_truth"
-"""Gazebo's odometry, in each robot's ROS namespace. Its stamps are not the ROS clock's."""
-
 
 def robot_model(robot_id: str) -> str:
     """The prefix keeps a robot called `world` or `walls` apart from those."""

@@ -41,6 +41,7 @@ def run_contained(command: list[str]) -> int:
     signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda number, frame: signals.append(number))
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])  # The launch files block it.
     # Two processes watch each other, so that one is left to clean up if the other is killed.
     parent, runner = os.getppid(), os.getpid()
     keeper = os.fork()
