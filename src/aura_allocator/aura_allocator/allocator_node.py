@@ -52,7 +52,7 @@ class AllocatorNode(Node):
         self._journal = self._open_journal(parameters)
         records = self._journal.records if self._journal else None
         resumed_at = records.mission.time if records else None
-        warm_up(settings.planner)
+        warm_up(settings.planner, mission)
 
         session = time.time_ns()
         self._coordinator = coordinator = Coordinator(

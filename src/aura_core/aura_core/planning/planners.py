@@ -15,6 +15,7 @@ from importlib import import_module
 from importlib.metadata import EntryPoint, entry_points
 from typing import cast
 
+from aura_core.mission.mission import Mission
 from aura_core.mission.model import MissionError, Need, Robot, Task
 from aura_core.planning.plan import Plan, Planner, SolveOptions, Step
 from aura_core.planning.situation import Situation
@@ -77,8 +78,8 @@ def solve(
     return plan.fitted_to(situation)
 
 
-def warm_up(name: str) -> None:
-    """Compile or load all that the planner and `assess` use, so that no solve has to."""
+def warm_up(name: str, mission: Mission | None = None) -> None:
+    """Compile or load what solves and `assess` use, and prepare the mission's map for them."""
     from aura_core.planning.assess import assess  # Naming the planners must not load numba.
 
     need = Need("debris", probability=0.5, known_after=1, duration=1)
@@ -90,6 +91,10 @@ def warm_up(name: str) -> None:
         ),
     )
     assess(situation, solve(situation, name, SolveOptions(iterations=20)))
+    if mission and mission.map:
+        # A base station may know no robot or task yet, but can have the map's code ready.
+        robots, tasks = mission.all_robots or situation.robots, mission.tasks or situation.tasks
+        assess(Situation(robots, tasks, travel=mission.travel), Plan())
 
 
 @cache

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import time
 from dataclasses import dataclass
-from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -148,9 +147,7 @@ def plan_mission(
     """Plan a mission from its start. Compiling, and preparing a map, are not solve time."""
     options = options or SolveOptions()
     situation = Situation.at_start(mission)
-    warm_up(planner)
-    for robot, task in product(mission.robots, mission.tasks[:1]):
-        mission.travel.distance(robot, robot.position, task.position)
+    warm_up(planner, mission)
     began = time.perf_counter()
     plan = solve(situation, planner, options)
     solve_seconds = time.perf_counter() - began

@@ -25,7 +25,7 @@ def simulate(
 ) -> Recording:
     """Run the mission until nothing is left that any robot can do. Solves take no mission time."""
     settings = settings or CoordinatorSettings()
-    warm_up(settings.planner)
+    warm_up(settings.planner, mission)
     return _ClosedLoop(mission, settings, monitor).run()
 
 
