@@ -28,7 +28,7 @@ from aura_core.mission.model import MissionError
 from aura_core.planning.planners import warm_up
 from aura_ros import topics
 from aura_ros.conversions.basics import header
-from aura_ros.lifetime import clock_seconds, run_node, wall_timer
+from aura_ros.lifetime import clock_seconds, relay_core_log, run_node, wall_timer
 
 _HOUSEKEEPING_RATE = 1.0
 
@@ -45,6 +45,7 @@ class AllocatorNode(Node):
 
     def __init__(self) -> None:
         super().__init__("allocator")
+        relay_core_log(self)
         parameters = AllocatorParameters.declared_on(self)
         mission, settings = parameters.mission, parameters.settings
         for warning in mission.warnings:

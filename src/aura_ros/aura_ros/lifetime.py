@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import signal
 import sys
 from collections.abc import Callable
@@ -59,6 +60,25 @@ def run_node(make_node: Callable[[], Node]) -> None:
         if node is not None:
             node.destroy_node()
         rclpy.try_shutdown()
+
+
+class _ToRosLog(logging.Handler):
+    def __init__(self, node: Node) -> None:
+        super().__init__()
+        self._logger = node.get_logger()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno >= logging.WARNING:
+            self._logger.warning(record.getMessage())
+        else:
+            self._logger.info(record.getMessage())
+
+
+def relay_core_log(node: Node) -> None:
+    """Show what aura_core logs, such as that it is compiling, as the node's own messages."""
+    core = logging.getLogger("aura_core")
+    core.setLevel(logging.INFO)
+    core.addHandler(_ToRosLog(node))
 
 
 def wall_timer(node: Node, rate: float, callback: Callable[[], object]) -> Timer:

@@ -9,9 +9,10 @@ from pathlib import Path
 from aura_core.cli import arguments
 from aura_core.execution.monitor import MonitorSettings
 from aura_core.execution.settings import CoordinatorSettings
+from aura_core.execution.views import Event
 from aura_core.mission.model import MissionError
 from aura_core.reporting.output import check_writable
-from aura_core.reporting.run_report import RunReport
+from aura_core.reporting.run_report import RunReport, event_line, run_as_text
 from aura_core.simulation.closed_loop import simulate
 
 _DEFAULT_REPLAY = Path("aura_replay.html")
@@ -60,14 +61,19 @@ def run(options: argparse.Namespace) -> None:
         arguments.refuse_to_replace_mission(options, options.replay)
         check_writable(options.replay)
     mission = arguments.read_mission(options).with_seed(options.seed)
-    report = RunReport(simulate(mission, settings, monitor))
+    recording = simulate(mission, settings, monitor, None if options.json else _print_event)
+    report = RunReport(recording)
     replay = None if options.no_replay else _save_replay(report, options.replay)
     if options.json:
         arguments.print_json(report.as_json())
     else:
-        print(report.as_text())
+        print(f"\n{run_as_text(recording)}")
     if replay:
         arguments.announce(options, "Replay", replay)
+
+
+def _print_event(event: Event) -> None:
+    print(event_line(event), flush=True)
 
 
 def _save_replay(report: RunReport, chosen: Path | None) -> Path | None:

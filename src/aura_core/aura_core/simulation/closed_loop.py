@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections import defaultdict
+from collections.abc import Callable
 
 from aura_core.execution.coordinator import Coordinator
 from aura_core.execution.monitor import FeasibilityMonitor, MonitorSettings
@@ -22,20 +23,23 @@ def simulate(
     mission: Mission,
     settings: CoordinatorSettings | None = None,
     monitor: MonitorSettings | None = None,
+    on_event: Callable[[Event], object] | None = None,
 ) -> Recording:
     """Run the mission until nothing is left that any robot can do. Solves take no mission time."""
     settings = settings or CoordinatorSettings()
     warm_up(settings.planner, mission)
-    return _ClosedLoop(mission, settings, monitor).run()
+    return _ClosedLoop(mission, settings, monitor, on_event).run()
 
 
 class _ClosedLoop:
     def __init__(
         self,
         mission: Mission,
-        settings: CoordinatorSettings | None,
+        settings: CoordinatorSettings,
         monitor: MonitorSettings | None,
+        on_event: Callable[[Event], object] | None,
     ) -> None:
+        self.on_event = on_event
         self.world = World(mission)
         self.coordinator = Coordinator(mission, settings)
         self.monitors: dict[str, FeasibilityMonitor] = defaultdict(
@@ -95,7 +99,8 @@ class _ClosedLoop:
     def step(self) -> bool:
         """Step the Coordinator, and say whether any robot got an assignment."""
         now, update = self.world.now, self.coordinator.step(self.world.now)
-        self.recording.events += update.events
+        for event in update.events:
+            self.note(event)
         if update.changed:
             self.recording.add_tasks(now, self.coordinator.tasks())
             self.recording.add_plan(now, self.coordinator.plan())
@@ -114,4 +119,9 @@ class _ClosedLoop:
                     self.coordinator.operations(now).cancel_task(request.task)
             except MissionError as error:
                 text = f"a scripted request was refused: {error}"
-                self.recording.events.append(Event(now, EventKind.MISSION, text, warning=True))
+                self.note(Event(now, EventKind.MISSION, text, warning=True))
+
+    def note(self, event: Event) -> None:
+        self.recording.events.append(event)
+        if self.on_event:
+            self.on_event(event)

@@ -11,7 +11,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 try:
     import numba
-except ImportError:
+except Exception:  # A numba that does not suit its neighbours fails in other ways too.
     COMPILED = False
 else:
     COMPILED = not cast(Any, numba.config).DISABLE_JIT
