@@ -25,7 +25,7 @@ from aura_core.planning.plan import Plan, Role, SolveOptions
 from aura_core.planning.reasons import explain_unassigned
 from aura_core.planning.situation import Situation
 
-# Efforts, in steps of a rollout: about a quarter of a second, 5 ms and 1 ms.
+# Efforts, in steps of a rollout: about half a second, 10 ms and 2 ms.
 _THOROUGH, _BRIEF, _INSTANT = 8_000_000, 160_000, 32_000
 _MOST_SAMPLES = 20_000
 
@@ -34,7 +34,7 @@ def assess(situation: Situation, plan: Plan, seed: int = 0, samples: int | None 
     """What the plan is expected to yield, and why it is as it is.
 
     The figures are exact if enumerating the outcomes is affordable. Otherwise they come from
-    `samples` outcomes that no planner has seen: by default, as many as take a quarter of a second.
+    `samples` outcomes that no planner has seen: by default, as many as take half a second.
     """
     plan, problem = plan.fitted_to(situation), pack(situation)
     if samples is None:
@@ -76,9 +76,11 @@ def expected_values(
 
 
 def comparison_outcomes(problem: Problem, options: SolveOptions) -> Outcomes:
-    """The outcomes over which `expected_values` compares plans."""
-    limit = affordable(problem, _BRIEF)
-    samples = max(min(limit, 1024), min(options.samples, affordable(problem, _THOROUGH // 8)), 1)
+    """The outcomes over which `expected_values` compares plans: fewer for a short budget."""
+    haste = min(options.budget, 1.0) if options.iterations is None else 1.0
+    limit = affordable(problem, int(haste * _BRIEF))
+    asked = min(options.samples, affordable(problem, int(haste * 3 * _BRIEF)))
+    samples, limit = max(min(limit, 1024), asked, 2), max(limit, 16)
     seed = (options.seed, Purpose.COMPARISON)
     return draw_outcomes(need_probabilities(problem), samples, seed, limit)
 

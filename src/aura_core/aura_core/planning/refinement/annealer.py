@@ -25,7 +25,7 @@ _LEGS = 16  # The steps of one cooling. A further leg returns to the best plan a
 _ACCEPTANCE_BY_ESTIMATE = (0.2, 0.005)
 _ACCEPTANCE_BY_ROLLOUT = (0.08, 0.002)
 _AFFORDS_HEAT = 40  # With more tasks than this, rollouts are too few to undo many losses.
-_SAMPLES, _MOST_ENUMERATED = 20, 32
+_FEWEST_SAMPLES, _MOST_SAMPLES, _MOST_ENUMERATED = 20, 64, 32
 
 
 class Annealer:
@@ -57,7 +57,7 @@ class Annealer:
         if shuffle:
             order = np.random.default_rng(self._next_seed()).permutation(order)
         order = order[routes.owner[order] == NONE].astype(np.int64)
-        batch = 200 if COMPILED else 2
+        batch = len(order) + 1 if COMPILED else 2  # Compiled, it is too quick to be worth cutting.
         for first in range(0, len(order), batch):
             insert_all(self.search, order[first : first + batch])
             if self._allowance.overdue(end):
@@ -86,6 +86,8 @@ class Annealer:
         search, (first, last) = self.search, _ACCEPTANCE_BY_ROLLOUT
         damping = min(1.0, (_AFFORDS_HEAT / len(self._values)) ** 2)
         search.by_rollout, search.temperature = True, 0.05 * heat * damping * self._typical
+        if self._allowance.overdue(end):
+            return
         copy_routes(routes, search.routes)
         for leg in range(_LEGS + 1):
             if leg == _LEGS:
@@ -114,7 +116,8 @@ class Annealer:
 
     def _draw_outcomes(self) -> None:
         search, fleet = self.search, self.search.fleet
-        outcomes = draw_outcomes(self._probabilities, _SAMPLES, self._next_seed(), _MOST_ENUMERATED)
+        samples = min(max(len(self._values), _FEWEST_SAMPLES), _MOST_SAMPLES)
+        outcomes = draw_outcomes(self._probabilities, samples, self._next_seed(), _MOST_ENUMERATED)
         fleet.real, fleet.weights = outcomes.real, outcomes.weights
         fleet.values, search.trial_values = np.zeros((2, len(outcomes.weights)))
         search.sampled = not outcomes.exact

@@ -36,6 +36,8 @@ class Champion:
 
     def prune(self, out_of_time: Callable[[], bool]) -> None:
         """Drop each stand-by, and each task that is never finished, that adds nothing."""
+        if out_of_time():
+            return
         trial, tasks = self._fleet.routes, len(self.routes.owner)
         chances = np.zeros(tasks)
         copy_routes(self.routes, trial)

@@ -155,7 +155,7 @@ class _Solve:
             return
         moves = effort * _MOVES_BY_ROLLOUT
         if hot and tasks > 30:  # The larger the mission, the dearer a rollout is.
-            share, now = 0.4 * min(tasks / 100, 1), self.allowance.used()
+            share, now = min(tasks / 250, 0.35 + tasks / 2500, 0.75), self.allowance.used()
             routes = annealer.by_estimate(routes, int(moves * share), now + share * (end - now), 1)
             self.offer(routes)
         annealer.by_rollout(routes, int(moves), end, heat, self.champion)

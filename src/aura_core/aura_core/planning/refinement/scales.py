@@ -11,7 +11,7 @@ from aura_core.planning.kernels.search import Search
 from aura_core.planning.outcomes import need_probabilities
 
 _TIME_PRICE = 0.5  # What the time for a typical task costs, as a share of a typical value.
-_KNOCK_ON = 0.35  # The chance that the needs of other tasks have delayed a robot.
+_KNOCK_ON = 0.2  # The chance that the needs of other tasks have delayed a robot.
 
 
 def calibrate(search: Search) -> None:
