@@ -182,3 +182,10 @@ def test_each_part_can_be_switched_off():
     assert used > none == neither == 0
     assert whole > no_stand_bys > uncoupled
     assert whole > run(refinement=False)[0]
+
+
+def test_a_task_is_taken_however_little_the_discount_leaves_of_it():
+    piles = [rubble(f"t{i}", i, duration=600) for i in range(12)]
+    situation = situation_of(scout(), dozer(), house(x=30), *piles, discount=0.5)
+    plan = solve(situation, "aura", COUNTED, plan_of(scout="house", dozer="t0 t1 t2 t3 t4"))
+    assert len(list(plan.performed())) == 13

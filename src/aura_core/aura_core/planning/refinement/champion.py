@@ -10,7 +10,13 @@ from aura_core.planning.kernels.bundle import NONE
 from aura_core.planning.kernels.fleet import new_fleet
 from aura_core.planning.kernels.problem import Problem
 from aura_core.planning.kernels.rollout import tally
-from aura_core.planning.kernels.routes import Routes, clone_routes, copy_routes, remove_step
+from aura_core.planning.kernels.routes import (
+    Routes,
+    clone_routes,
+    copy_routes,
+    insert_step,
+    remove_step,
+)
 from aura_core.planning.outcomes import Outcomes
 
 _EQUAL = 1e-11  # Values that differ by less than this share are the same.
@@ -33,6 +39,16 @@ class Champion:
         if value > self.value * (1 + _EQUAL):
             copy_routes(routes, self.routes)
             self.value = value
+
+    def extend(self, fuller: Routes) -> None:
+        """Append the further tasks that `fuller` has to the same robots' routes, if no worse."""
+        trial = self._fleet.routes
+        further = np.flatnonzero(fuller.owner != self.routes.owner).tolist()
+        if further:
+            copy_routes(self.routes, trial)
+            for task in further:
+                insert_step(trial, fuller.owner[task], trial.length[fuller.owner[task]], task)
+            self._take_trial_if_as_good()
 
     def prune(self, out_of_time: Callable[[], bool]) -> None:
         """Drop each stand-by, and each task that is never finished, that adds nothing."""
@@ -59,9 +75,12 @@ class Champion:
         trial = self._fleet.routes
         copy_routes(self.routes, trial)
         remove_step(trial, robot, trial.steps[robot].tolist().index(step))
+        return self._take_trial_if_as_good()
+
+    def _take_trial_if_as_good(self) -> bool:
         value = tally(self._fleet, _NO_CHANCES)
         if value < self.value * (1 - _EQUAL / 100):
             return False
-        copy_routes(trial, self.routes)
+        copy_routes(self._fleet.routes, self.routes)
         self.value = value
         return True

@@ -107,7 +107,9 @@ class _Solve:
             judgements = 3 + (self.probabilities > 0).sum() / 3
             end = allowance.after(0.99 if allowance.timed else 1) - judgements * judging
             self.refine(max(end, allowance.after(0.9)))
-        if self.planner.coupling:
+        if self.planner.coupling and not allowance.overdue(self.options.budget):
+            # A task that the discount leaves next to nothing of is still worth doing.
+            champion.extend(self.annealer.complete(champion.routes, self.options.budget))
             champion.prune(lambda: allowance.overdue(self.options.budget))
         return unpack_routes(self.situation, champion.routes)
 
