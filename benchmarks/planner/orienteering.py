@@ -111,6 +111,8 @@ def solve_with_ortools(instance: Instance, budget: float) -> Tours:
     model = pywrapcp.RoutingModel(manager)
     distance = model.RegisterTransitMatrix(instance.matrix(nodes))
     model.SetArcCostEvaluatorOfAllVehicles(distance)
+    for robot in range(robots):  # Or the way from start to end would deter it from using a robot.
+        model.SetVehicleUsedWhenEmpty(True, robot)
     model.AddDimension(distance, 0, int(_UNITS * instance.limit), True, "length")
     for index in range(1, len(nodes) - 1):
         prize = round(_ORTOOLS_PRIZE * _UNITS * instance.scores[nodes[index]])

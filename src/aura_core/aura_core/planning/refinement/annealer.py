@@ -15,7 +15,7 @@ from aura_core.planning.kernels.recreate import insert_all
 from aura_core.planning.kernels.rollout import tally
 from aura_core.planning.kernels.routes import Routes, clone_routes, copy_routes
 from aura_core.planning.kernels.search import new_search
-from aura_core.planning.outcomes import Purpose, draw_outcomes, need_probabilities
+from aura_core.planning.outcomes import Purpose, affordable, draw_outcomes, need_probabilities
 from aura_core.planning.refinement.allowance import Allowance
 from aura_core.planning.refinement.champion import Champion
 from aura_core.planning.refinement.scales import calibrate
@@ -26,6 +26,7 @@ _ACCEPTANCE_BY_ESTIMATE = (0.2, 0.005)
 _ACCEPTANCE_BY_ROLLOUT = (0.08, 0.002)
 _AFFORDS_HEAT = 40  # With more tasks than this, rollouts are too few to undo many losses.
 _FEWEST_SAMPLES, _MOST_SAMPLES, _MOST_ENUMERATED = 20, 64, 32
+_MOST_STEPS = 500_000  # For the rollouts of one move, which the clock cannot interrupt.
 
 
 class Annealer:
@@ -117,6 +118,7 @@ class Annealer:
     def _draw_outcomes(self) -> None:
         search, fleet = self.search, self.search.fleet
         samples = min(max(len(self._values), _FEWEST_SAMPLES), _MOST_SAMPLES)
+        samples = min(samples, max(affordable(search.problem, _MOST_STEPS), 2))
         outcomes = draw_outcomes(self._probabilities, samples, self._next_seed(), _MOST_ENUMERATED)
         fleet.real, fleet.weights = outcomes.real, outcomes.weights
         fleet.values, search.trial_values = np.zeros((2, len(outcomes.weights)))
