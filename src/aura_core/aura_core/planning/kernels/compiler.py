@@ -18,11 +18,11 @@ try:
     import numba
     from numba.core import event
     from numba.extending import register_jitable
-except ImportError as error:
+except Exception as error:  # Beside an old `coverage`, as on Ubuntu 24.04, it is no ImportError.
     COMPILED = False
     _log.warning(
         "numba is not available (%s), so planning is about 100 times slower and plans are "
-        "poorer. Install it with: pip install numba",
+        'poorer. Install it with: pip install numba "coverage>=7.6.1"',
         error,
     )
 else:
