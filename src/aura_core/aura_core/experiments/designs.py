@@ -42,7 +42,7 @@ class Design:
 FULL = {
     "robust": Design("robust", "probability", (0.1, 0.3, 0.5, 0.7, 0.9), 50, _PLANNERS, 1.0, 10.0),
     "resilient": Design(
-        "resilient", "decay", (0.01, 0.004), 40, (*_PLANNERS, REACTIVE), 0.1, 2.0, outcomes=2
+        "resilient", "decay", (0.01, 0.004), 40, (*_PLANNERS, REACTIVE), 1.0, 10.0, outcomes=2
     ),
     "scalability": Design(
         "scalability",

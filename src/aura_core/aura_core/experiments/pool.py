@@ -19,6 +19,7 @@ from aura_core.planning.planners import warm_up
 Receiver = Callable[[int, Result | MissionError], object]
 """Takes a trial's index, and its result or else why its planner failed."""
 
+_COMPILED = {"aura", "aura-paper", "greedy"}
 _LOG_PERIOD = 15.0
 
 
@@ -31,6 +32,9 @@ def run_trials(trials: Sequence[Trial], jobs: int | None, done: Receiver) -> Non
     """Call `done` for each trial as it ends. `jobs` defaults to all cores."""
     jobs = available_cores() if jobs is None else jobs
     check_range("jobs", jobs, 1)
+    # Whatever has to be compiled is compiled here, once, and found in the cache by the workers.
+    for planner in {trial.method.planner for trial in trials} & _COMPILED:
+        warm_up(planner, trials[0].mission)
     progress = _Progress(len(trials))
     try:
         if min(jobs, len(trials)) <= 1:
@@ -46,9 +50,6 @@ def run_trials(trials: Sequence[Trial], jobs: int | None, done: Receiver) -> Non
 def _run_in_processes(
     trials: Sequence[Trial], jobs: int, done: Receiver, progress: _Progress
 ) -> None:
-    # Whatever has to be compiled is compiled here, once, and found in the cache by the workers.
-    for planner in {"greedy"} | {trial.method.planner for trial in trials} & {"aura", "aura-paper"}:
-        warm_up(planner)
     context, others = multiprocessing.get_context("spawn"), set(multiprocessing.active_children())
     with ProcessPoolExecutor(jobs, context, _become_worker) as pool:
         try:

@@ -81,7 +81,7 @@ def run_trial(trial: Trial) -> Result:
     """Carry it out."""
     meter = _Meter(trial.method.planner_function())
     with registered(_METERED, meter):
-        warm_up(_METERED)
+        warm_up(_METERED, trial.mission)
         meter.solves.clear()
         if trial.loop:
             return _run_closed_loop(trial, trial.loop, meter)
