@@ -6,6 +6,7 @@ import logging
 import signal
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from types import FrameType
 
 import rclpy
@@ -57,9 +58,13 @@ def run_node(make_node: Callable[[], Node]) -> None:
         raise SystemExit(BAD_INPUT) from None
     finally:
         spinning = True  # From here on, a first signal must not cut the clean-up short.
-        if node is not None:
+        if node is None:
+            # On Kilted this destroys the half-made node, whose clean-up finds parts missing.
+            with suppress(AttributeError):
+                rclpy.try_shutdown()
+        else:
             node.destroy_node()
-        rclpy.try_shutdown()
+            rclpy.try_shutdown()
 
 
 class _ToRosLog(logging.Handler):
