@@ -9,6 +9,7 @@ budget. This process plays the robots. The same is then measured with replanning
 from __future__ import annotations
 
 import argparse
+import gc
 import os
 import random
 import subprocess
@@ -127,6 +128,7 @@ def measure(calls: int, solving: bool) -> list[float]:
             stderr=subprocess.DEVNULL,
         )
         fleet, draw = Fleet(mission, domain), random.Random(0)
+        gc.freeze()  # As in the nodes.
         try:
             fleet.time_one_call(draw, while_busy=False)  # Its own aftermath starts the next solve.
             return [1000 * fleet.time_one_call(draw, solving) for _ in range(calls)]
@@ -139,7 +141,7 @@ def measure(calls: int, solving: bool) -> list[float]:
 def main() -> None:
     """Print the table."""
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--calls", type=int, default=500)
+    parser.add_argument("--calls", type=int, default=300)
     calls = parser.parse_args().calls
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     solving, idle = (np.percentile(measure(calls, mode), [50, 99, 100]) for mode in (True, False))

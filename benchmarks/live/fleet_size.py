@@ -79,7 +79,7 @@ def watch(domain: int, demo: subprocess.Popen[bytes], seconds: float) -> list[st
 
     node.create_subscription(FleetState, topics.FLEET, hear, topics.LATCHED_QOS)
     began = time.monotonic()
-    while not beats and demo.poll() is None and time.monotonic() - began < 180:
+    while not beats and demo.poll() is None and time.monotonic() - began < 90:
         executor.spin_once(timeout_sec=1)
     used = busy_seconds()
     while beats and time.monotonic() - beats[0][0] < seconds:
@@ -122,12 +122,16 @@ def measure(robots: int, seconds: float) -> list[str]:
 def main() -> None:
     """Print the table."""
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--robots", type=int, nargs="+", default=[8, 30, 45, 60])
-    parser.add_argument("--seconds", type=float, default=60.0)
+    parser.add_argument("--robots", type=int, nargs="+", default=[30, 40, 50])
+    parser.add_argument("--seconds", type=float, default=40.0)
     options = parser.parse_args()
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     header = ["Robots", "Start-up", "Clock / real", "Longest gap", "Lost", "Cores", "Real time"]
-    print(table(header, [measure(size, options.seconds) for size in options.robots], ">" * 7))
+    rows = []
+    for size in options.robots:
+        rows.append(measure(size, options.seconds))
+        print(*rows[-1], sep=" | ", file=sys.stderr)
+    print(table(header, rows, ">" * 7))
 
 
 if __name__ == "__main__":

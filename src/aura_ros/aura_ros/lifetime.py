@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import logging
 import signal
 import sys
@@ -50,6 +51,7 @@ def run_node(make_node: Callable[[], Node]) -> None:
     try:
         node = make_node()
         executor.add_node(node)
+        gc.freeze()  # Or each full collection would stop the node to walk through all of numba.
         spinning = True
         while not stopping:
             executor.spin_once(timeout_sec=0.2)

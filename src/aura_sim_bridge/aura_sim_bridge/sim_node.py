@@ -9,6 +9,9 @@ from aura_sim_bridge.world_node import LONGEST_SILENCE, TICK_RATE, WorldNode
 _LONGEST_STEP_IN_A_STALL = 1.0
 """So that a monitor confirms a need on time."""
 
+_MOST_MADE_UP = 0.5
+"""Mission seconds that one step may make up for after a late tick."""
+
 _SETTLE_TIME = 0.05
 """Real seconds that the allocator needs at least to hear of something."""
 
@@ -21,6 +24,7 @@ class SimNode(WorldNode):
 
     def __init__(self) -> None:
         super().__init__(kinematic=True)
+        self._owed = 0.0
         self._time_scale = declare_positive(
             self, "time_scale", 25.0, "Mission seconds per real second."
         )
@@ -38,9 +42,13 @@ class SimNode(WorldNode):
     def _advance(self, wall: float, elapsed: float) -> None:
         world = self._world
         if self._started and not world.requests:
-            step = min(elapsed, 2 / TICK_RATE) * self._speed(wall)
+            speed = self._speed(wall)
+            step = min(self._owed + elapsed * speed, max(2 / TICK_RATE * speed, _MOST_MADE_UP))
             longest = _LONGEST_STEP_IN_A_STALL if world.stalled_robots() else LONGEST_SILENCE
-            world.advance(world.now + min(step, longest))
+            target = world.now + min(step, longest)
+            world.advance(target)
+            # A step ends early at a happening. In real time, the rest must not be lost.
+            self._owed = target - world.now if speed <= 1 else 0.0
 
     def _speed(self, wall: float) -> float:
         happened_wall, happened_time = self._happened

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import FrameType
@@ -21,6 +22,11 @@ from aura_ros.lifetime import BAD_INPUT
 _PR_SET_PDEATHSIG = 1
 _GRACE = 5.0
 """Seconds that the nodes get to end by themselves."""
+
+_EASILY_FOUND = 24
+"""On the local machine Fast DDS looks for the first 32 processes only. This leaves some spare."""
+
+_HEAD_START = 15.0
 
 _MOST_CRASHES = 5
 _CRASH_WINDOW = 60.0
@@ -50,8 +56,7 @@ class Supervisor:
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             signal.signal(number, self._interrupt)
         try:
-            for child in self._children:
-                self._start(child)
+            self._start_all()
             while not self._interrupted:
                 for child in self._children:
                     if (code := self._check(child)) is not None:
@@ -63,6 +68,20 @@ class Supervisor:
 
     def _interrupt(self, number: int, frame: FrameType | None) -> None:
         self._interrupted = True
+
+    def _start_all(self) -> None:
+        """In a large fleet the nodes that talk to everyone go first, and so can find everyone."""
+        central = [child for child in self._children if not child.spec.namespace]
+        for child in central:
+            self._start(child)
+        deadline = time.monotonic() + _HEAD_START * (len(self._children) > _EASILY_FOUND)
+        while time.monotonic() < deadline and not self._interrupted:
+            if not any(child.process and _is_starting(child.process) for child in central):
+                break
+            time.sleep(0.1)
+        for child in self._children:
+            if child.spec.namespace:
+                self._start(child)
 
     def _start(self, child: _Child) -> None:
         # In a session of its own it gets no Ctrl-C, which during its imports would be a traceback.
@@ -116,6 +135,15 @@ def _command(spec: NodeSpec, scratch: Path) -> list[str]:
     for path in all_parameter_files(spec, scratch):
         command += ["--params-file", str(path)]
     return command
+
+
+def _is_starting(process: subprocess.Popen[bytes]) -> bool:
+    """Whether it is alive and has not yet joined DDS, which it does by opening sockets."""
+    with suppress(OSError):
+        files = Path(f"/proc/{process.pid}/fd").iterdir()
+        sockets = sum(str(file.readlink()).startswith("socket:") for file in files)
+        return process.poll() is None and sockets < 3
+    return process.poll() is None
 
 
 def _end_with_parent() -> None:
