@@ -5,6 +5,7 @@ import shlex
 import signal
 import subprocess
 import sys
+from pathlib import Path
 from typing import NoReturn
 
 from workspace import prepare
@@ -40,6 +41,9 @@ def main(arguments: list[str]) -> None:
         return
     settings = Settings.from_environment(os.environ)
     env = prepare(settings)
+    for name in filter(env.get, ("AURA_BUILD_DIR", "AURA_PIP_CONSTRAINTS")):
+        # A nested ./run may start in another folder.
+        env[name] = str(Path(env[name]).expanduser().absolute())
     command, *rest = arguments
     python = str(settings.python)
     if command == "demo":
