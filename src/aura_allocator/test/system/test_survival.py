@@ -74,7 +74,7 @@ def test_a_killed_robots_task_goes_to_another_on_the_same_timeline(processes, pr
     near.wait_for("working house")
     near.popen.kill()
     probe.wait_until(lambda: probe.task("house").robot == "far", "the task to move")
-    assert probe.robot("near").link == msg.RobotState.LOST
+    probe.wait_until(lambda: probe.robot("near").link == msg.RobotState.LOST, "its loss")
 
     before = probe.fleet
     allocator.popen.kill()
